@@ -1,0 +1,26 @@
+"""Estimate the unknown forces on a structure from its measured response.
+
+    result = forceid.run(forceid.preset("beam-one-impact"))
+    result.plot()
+
+The names in `__all__` are the public interface. Submodules are internal.
+"""
+
+from forceid.errors import InputError
+from forceid.pipeline import run
+from forceid.presets import preset
+from forceid.record import Record
+from forceid.result import Result
+from forceid.scenario import Scenario
+from forceid.system import Channel, LinearSystem
+
+__all__ = [
+    "Channel",
+    "InputError",
+    "LinearSystem",
+    "Record",
+    "Result",
+    "Scenario",
+    "preset",
+    "run",
+]

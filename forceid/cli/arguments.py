@@ -1,0 +1,62 @@
+"""Arguments that several commands share."""
+
+import argparse
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from forceid.errors import InputError
+from forceid.presets import catalogue, preset
+from forceid.scenario import Scenario
+from forceid.scenario.documents import parse_json
+
+Commands: TypeAlias = "argparse._SubParsersAction[Any]"
+
+
+def add_scenario(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="PRESET|SCENARIO.json")
+    parser.add_argument(
+        "--method", metavar="M", help="constant:0.9, adaptive, fuzzy, kfui or auto; default its own"
+    )
+    parser.add_argument("--seed", metavar="N", help="seed of the simulated noise")
+    add_set(parser)
+
+
+def add_set(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a setting, such as noise.process_variance=1e8; repeatable",
+    )
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
+
+
+def open_scenario(name: str) -> Scenario:
+    """A preset by its name, else a scenario file."""
+    if name not in catalogue() and (name.lower().endswith(".json") or Path(name).is_file()):
+        return Scenario.load(name)
+    return preset(name)
+
+
+def changes_from(assignments: list[str]) -> dict[str, Any]:
+    """KEY=VALUE pairs. A value is JSON where it starts like JSON; validation reads the others."""
+    changes: dict[str, Any] = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals or not key:
+            raise InputError(f"--set {assignment[:60]!r} must have the form KEY=VALUE.")
+        if text.startswith(("[", "{", '"')) or text == "null":
+            changes[key] = parse_json(f'{{"value": {text}}}', f"The value of {key}")["value"]
+        else:
+            changes[key] = text
+    return changes
+
+
+def scenario_from(options: argparse.Namespace) -> Scenario:
+    given = {key: getattr(options, key) for key in ("method", "seed")}
+    changes = {key: value for key, value in given.items() if value is not None}
+    return open_scenario(options.scenario).updated(changes | changes_from(options.set))

@@ -1,0 +1,30 @@
+"""`forceid run`."""
+
+import argparse
+
+from forceid.cli.arguments import Commands, add_json, add_scenario, scenario_from
+from forceid.cli.report import print_result
+from forceid.pipeline import run
+from forceid.presets import published_case
+
+
+def add_to(commands: Commands) -> None:
+    parser = commands.add_parser("run", help="simulate a scenario and estimate its forces")
+    add_scenario(parser)
+    parser.add_argument("--out", metavar="F.csv", help="write the time histories here")
+    add_json(parser)
+    parser.set_defaults(handler=_handle)
+
+
+def _handle(options: argparse.Namespace) -> None:
+    scenario = scenario_from(options)
+    result = run(scenario)
+    if options.out:
+        result.to_csv(options.out)
+    print_result(result, options.json)
+    case = published_case(scenario)
+    if case is not None and not options.json:
+        if case.published_prd is not None:
+            print(f"  Published: PRD {case.published_prd:g} % ({case.source})")
+        if case.note:
+            print(f"  {case.note}")

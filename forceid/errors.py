@@ -1,0 +1,30 @@
+"""The one error that a user's input can cause."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A change to the scenario, by dotted key, that would remove an error."""
+
+    label: str
+    changes: Mapping[str, Any]
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message is one line: what is wrong and what is allowed."""
+
+    def __init__(self, message: str, key: str | None = None, remedy: Remedy | None = None) -> None:
+        super().__init__(message)
+        self.key = key
+        self.remedy = remedy
+
+
+class NotApplicableError(InputError):
+    """The method cannot work from these sensors until one of the kind `needs` is added."""
+
+    def __init__(self, message: str, needs: str = "acceleration") -> None:
+        super().__init__(message, key="method.kind")
+        self.needs = needs

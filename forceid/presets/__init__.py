@@ -1,0 +1,28 @@
+"""The papers' cases. Each module here lists its own in `PRESETS`, its default first."""
+
+from functools import cache
+
+from forceid._discovery import modules_of
+from forceid.errors import InputError
+from forceid.presets.base import Preset
+from forceid.scenario import Scenario
+
+
+@cache
+def catalogue() -> dict[str, Preset]:
+    found = [entry for module in modules_of(__name__) for entry in getattr(module, "PRESETS", ())]
+    found.sort(key=lambda entry: entry.scenario.structure.order)
+    return {entry.name: entry for entry in found}
+
+
+def preset(name: str) -> Scenario:
+    """The scenario of a named case; `forceid presets` lists them."""
+    if name not in catalogue():
+        raise InputError(f"There is no preset {name[:60]!r}. Choose from {', '.join(catalogue())}.")
+    return catalogue()[name].scenario
+
+
+def published_case(scenario: Scenario) -> Preset | None:
+    """The preset that this scenario still is, if any."""
+    entry = catalogue().get(scenario.case)
+    return entry if entry is not None and entry.is_unchanged(scenario) else None

@@ -1,0 +1,68 @@
+"""Settings addressed by dotted key, such as `structure.tanks.0.speed`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from forceid.errors import InputError
+from forceid.fields import Section, Spec
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One setting of a section. `owner` names the list item that holds it, such as "Tank 2"."""
+
+    key: str
+    spec: Spec
+    value: Any
+    owner: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.owner}: {self.spec.label.lower()}" if self.owner else self.spec.label
+
+
+def settings_of(section: Section, owner: str = "") -> Iterator[Setting]:
+    """Every setting that applies, depth first. A list comes before the settings of its items."""
+    unused = section.unused()
+    for name in type(section).model_fields:
+        value, spec = getattr(section, name), section.spec(name)
+        found: list[Setting] = []
+        if isinstance(value, Section):
+            found = _under(name, settings_of(value, owner))
+        elif spec is not None:
+            found = [Setting(name, spec, value, owner)]
+            for i, item in enumerate(value if spec.widget == "list" else ()):
+                found += _under(f"{name}.{i}", settings_of(item, f"{spec.label} {i + 1}"))
+        for setting in found:
+            if name not in unused and setting.key not in unused:
+                spec = section.adapt(setting.key, setting.spec)
+                yield Setting(setting.key, spec, setting.value, setting.owner)
+
+
+def _under(prefix: str, settings: Iterator[Setting]) -> list[Setting]:
+    return [Setting(f"{prefix}.{s.key}", s.spec, s.value, s.owner) for s in settings]
+
+
+def assign(values: dict[str, Any], key: str, value: Any) -> None:
+    """Set one entry of a scenario's plain data. Validation judges the last part of the key."""
+    *parents, last = key.split(".")
+    node: Any = values
+    for part in parents:
+        index = _index(node, part, key)
+        if isinstance(node, dict) and part not in node:
+            raise InputError(f"There is no setting {key!r}. Beside it are: {', '.join(node)}.", key)
+        node = node[index]
+    node[_index(node, last, key)] = value
+
+
+def _index(node: Any, part: str, key: str) -> Any:
+    if isinstance(node, dict):
+        return part
+    if not isinstance(node, list):
+        raise InputError(f"There is no setting {key!r}.", key)
+    if part not in map(str, range(len(node))):
+        raise InputError(
+            f"There is no item {part!r} in {key!r}: the list has {len(node)}, numbered from 0.", key
+        )
+    return int(part)

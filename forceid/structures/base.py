@@ -1,0 +1,130 @@
+"""What every structure provides."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+
+from forceid.charts import Chart
+from forceid.errors import InputError
+from forceid.estimators.base import Estimate, Quantity
+from forceid.fields import Section
+from forceid.record import Record
+from forceid.sensors import Sensor, SensorKind
+from forceid.simulation import Simulation, Truth
+from forceid.sketch import Element
+from forceid.system import Array, Channel, LinearSystem
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What an estimate means for the structure, worked out without the truth.
+
+    Arrays have a row for every sample of the record; `window` is the part that is reported.
+    `position` is each sample's place in metres, where inputs are read along a distance.
+    `observable` is False where the sensors cannot see an input.
+    """
+
+    channels: tuple[Channel, ...]
+    values: Array
+    std: Array | None = None
+    delay: int = 0
+    window: slice = field(default_factory=lambda: slice(None))
+    position: Array | None = None
+    observable: np.ndarray | None = None
+    curves: Mapping[str, Array] = field(default_factory=dict)
+    quantities: tuple[Quantity, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, system: LinearSystem, estimate: Estimate) -> "Findings":
+        """The system's unknown inputs, as estimated."""
+        return cls(system.inputs, estimate.inputs, estimate.input_std, estimate.delay)
+
+
+class Structure(Section):
+    """The parameters and loads of one kind of structure."""
+
+    kind: str
+
+    title: ClassVar[str]
+    order: ClassVar[int]
+    sensor_kinds: ClassVar[tuple[SensorKind, ...]]
+    input_unit: ClassVar[str] = "N"
+
+    @abstractmethod
+    def places(self, kind: str) -> tuple[str, ...] | float:
+        """Where a sensor of this kind can go: named places, or the span in metres."""
+
+    @abstractmethod
+    def system(self, sensors: Sequence[Sensor], time: Array) -> LinearSystem:
+        """The model that estimators invert. It must not depend on how large the loads are."""
+
+    @abstractmethod
+    def simulate(
+        self,
+        sensors: Sequence[Sensor],
+        time: Array,
+        truth: Truth,
+        process_std: float,
+        rng: np.random.Generator,
+    ) -> Simulation:
+        """The response to the loads, plus white noise of `process_std` held on each input."""
+
+    @abstractmethod
+    def sketch(
+        self, sensors: Sequence[Sensor], time: Array, simulation: Simulation, frames: np.ndarray
+    ) -> list[Element]:
+        """The drawing at the samples numbered `frames`."""
+
+    @abstractmethod
+    def size(self, sensors: Sequence[Sensor]) -> tuple[int, int, int]:
+        """The model's states, inputs and outputs, known without building it."""
+
+    def natural_duration(self) -> float | None:
+        """The record's length in seconds, where the structure's own settings fix it."""
+        return None
+
+    def signal_size(self, responses: Array) -> Array:
+        """What a noise level in percent refers to: each response's root mean square."""
+        return np.sqrt(np.mean(responses**2, axis=0))
+
+    def interpret(self, system: LinearSystem, record: Record, estimate: Estimate) -> Findings:
+        return Findings.of(system, estimate)
+
+    def charts(self, findings: Findings, simulation: Simulation | None) -> tuple[Chart, ...]:
+        """Charts beyond the inputs and responses. A measured record has no `simulation`."""
+        return ()
+
+    def true_quantities(self, simulation: Simulation) -> tuple[Quantity, ...]:
+        """The true values of the findings' quantities, under the same keys."""
+        return ()
+
+    def suggest_sensors(self, kind: SensorKind) -> tuple[Sensor, ...]:
+        """Sensors of this kind that would see every input."""
+        places = self.places(kind)
+        return (Sensor(kind=kind, where=places[0] if isinstance(places, tuple) else places / 2),)
+
+    def check_sensor(self, sensor: Sensor, key: str) -> None:
+        if sensor.kind not in self.sensor_kinds:
+            raise InputError(
+                f"The {self.title.lower()} takes no {sensor.kind} sensor. "
+                f"Choose from {', '.join(self.sensor_kinds)}.",
+                f"{key}.kind",
+            )
+        places = self.places(sensor.kind)
+        if isinstance(places, tuple):
+            if sensor.place not in places:
+                raise InputError(
+                    f'A {sensor.kind} sensor cannot be at "{sensor.place[:40]}". '
+                    f"Choose from {', '.join(places)}.",
+                    f"{key}.where",
+                )
+        elif isinstance(sensor.where, str) or not 0 <= sensor.where <= places:
+            raise InputError(
+                f'A {sensor.kind} sensor at "{sensor.place[:40]}" is off the {places:g} m span. '
+                f"Choose a position from 0 to {places:g} m.",
+                f"{key}.where",
+            )

@@ -1,0 +1,1 @@
+"""Many runs put together: sweeps, statistical moments and the papers' tables."""
