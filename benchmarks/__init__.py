@@ -1,0 +1,1 @@
+"""Accuracy and speed measurements. `python -m benchmarks` regenerates docs/results.md."""
