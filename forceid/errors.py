@@ -14,12 +14,16 @@ class Remedy:
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message is one line: what is wrong and what is allowed."""
+    """Input that cannot be used. The message is one line: what is wrong and what is allowed.
+
+    `key` names the setting at fault. `others` are further faults that the same check found.
+    """
 
     def __init__(self, message: str, key: str | None = None, remedy: Remedy | None = None) -> None:
         super().__init__(message)
         self.key = key
         self.remedy = remedy
+        self.others: list[InputError] = []
 
 
 class NotApplicableError(InputError):

@@ -105,6 +105,11 @@ class Result:
             for i, channel in enumerate(found.channels)
         )
 
+    def mean_error(self, name: str = "prd_percent") -> float | None:
+        """One of the inputs' errors, averaged over the inputs that have it."""
+        errors = [e for found in self.inputs if (e := getattr(found, name)) is not None]
+        return sum(errors) / len(errors) if errors else None
+
     @property
     def quantities(self) -> tuple[Quantity, ...]:
         """Figures derived for the structure, then what the method chose for itself."""
@@ -133,7 +138,7 @@ class Result:
 
         from forceid.plots.overview import overview
 
-        return Figure(overview(self))
+        return Figure(overview(self, points=200_000))
 
     def to_dict(self) -> dict[str, Any]:
         """The errors, figures and warnings, as `--json` prints them."""

@@ -17,7 +17,9 @@ def validated(cls: type[SectionType], values: Any) -> SectionType:
     try:
         return cls.model_validate(values)
     except ValidationError as failure:
-        raise _explain(cls, values, failure.errors()[0]) from None
+        first, *others = (_explain(cls, values, error) for error in failure.errors()[:20])
+    first.others = others
+    raise first
 
 
 def _explain(cls: type[Section], values: Any, error: ErrorDetails) -> InputError:

@@ -55,7 +55,7 @@ class BarLoad(Section):
     def force(self, time: Array, duration: float) -> Array:
         since = time - self.start_time
         if self.shape == "step":
-            return self.amplitude * (since >= 0)
+            return np.where(since >= 0, self.amplitude, 0.0)
         if self.shape == "pulse":
             acting = (since >= 0) & (since < self.length)
             return self.amplitude * acting * np.sin(np.pi * since / self.length)

@@ -1,0 +1,187 @@
+"""A run's inputs, a response and the method's traces on one axis, with other runs laid over it."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from forceid.metrics import Z_95
+from forceid.plots import style
+from forceid.plots.stack import Panel, stack
+from forceid.plots.style import Figure, axis, display_unit, plain
+from forceid.plots.traces import SCREEN_POINTS, Trace, band, line
+from forceid.result import InputResult, Result
+from forceid.system import Array
+
+USUAL_ROWS = ("response", "gamma", "alpha")
+_TRACES = {
+    "gamma": ("Forgetting factor", "γ(k)"),
+    "alpha": ("Accelerating factor", "α(k)"),
+    "process_variance": ("Assumed process noise", "Q<sub>w</sub>(k)"),
+}
+_SCREEN_HEIGHT = 400
+_SMALL_ROW = 56
+_EXTRA_ROW = 96
+
+
+@dataclass(frozen=True)
+class Run:
+    """A result with the name and colour of its lines."""
+
+    result: Result
+    label: str
+    colour: str
+    dash: str = "solid"
+
+    @classmethod
+    def of(cls, result: Result) -> "Run":
+        return cls(result, result.method.label, style.colour_of(result.method))
+
+    @property
+    def x(self) -> Array:
+        return self.result.time if self.result.position is None else self.result.position
+
+    def line(self, y: Array, points: int, width: float = 1.3) -> Trace:
+        return line(self.x, y, self.label, self.colour, dash=self.dash, points=points, width=width)
+
+    def windowed(self, values: Array) -> Array:
+        return values[self.result._findings.window]
+
+
+def overview(
+    result: Result,
+    others: Sequence[Run] = (),
+    rows: Collection[str] = USUAL_ROWS,
+    channel: int = 0,
+    points: int = SCREEN_POINTS,
+) -> Figure:
+    """`rows` adds panels: response, gamma, alpha, error, innovation, process_variance."""
+    main = Run.of(result)
+    runs = [main, *others]
+    traces = [
+        _trace_panel(runs, name, points)
+        for name in _TRACES
+        if name in rows and any(name in run.result.estimate.traces for run in runs)
+    ]
+    # The usual rows share a laptop's screen; those asked for lengthen the figure.
+    count = len(result.inputs)
+    room = _SCREEN_HEIGHT - sum(p.height + 26 for p in traces if p.height == _SMALL_ROW) - 26 * count
+    share = room / (count + (0.55 if "response" in rows else 0))
+    panels = [_input_panel(runs, i, max(int(share), 84), points) for i in range(count)]
+    if "response" in rows:
+        panels.append(_response_panel(main, channel, max(int(0.55 * share), 64), points))
+    panels += traces
+    if "error" in rows:
+        panels += [_error_panel(runs, f, points) for f in result.inputs if f.true is not None]
+    if "innovation" in rows:
+        panels.append(_innovation_panel(runs, channel, points))
+    return stack(panels, axis("Time (s)" if result.position is None else "Position (m)"))
+
+
+def _namesakes(runs: Sequence[Run], found: InputResult) -> list[tuple[Run, InputResult]]:
+    return [(run, f) for run in runs for f in run.result.inputs if f.name == found.name]
+
+
+def _input_panel(runs: Sequence[Run], index: int, height: int, points: int) -> Panel:
+    main = runs[0]
+    found = main.result.inputs[index]
+    unit, size = display_unit(found.unit, found.estimate if found.true is None else found.true)
+    traces: list[Trace] = []
+    if found.std is not None:
+        low, high = (found.estimate + sign * Z_95 * found.std for sign in (-1, 1))
+        traces += band(main.x, low / size, high / size, "95 % band", main.colour, points=points)
+    if found.true is not None:
+        name = "True" if main.result._simulation else "Measured force"
+        traces.append(line(main.x, found.true / size, name, style.TRUTH, width=3, points=points))
+    for run, other in _namesakes(runs, found):
+        if found.true is not None and other.true is not None and not _same(other.true, found.true):
+            truth = line(run.x, other.true / size, "Pinned truth", style.TRUTH, points=points)
+            traces.append(truth | {"line": {"color": style.TRUTH, "width": 1.5, "dash": "dot"}})
+        traces.append(run.line(other.estimate / size, points))
+    title = f"Force {plain(found.name)}" if found.unit != "m" else plain(found.name).capitalize()
+    shaded = _stretches(main.x, ~found.observable) if found.observable is not None else []
+    if shaded:
+        title += "</b> (shaded where it cannot be observed)<b>"
+    limits = _view(runs, found, size)
+    return Panel(title, axis(plain(unit), **limits), traces, height, shaded)
+
+
+def _same(first: Array, second: Array) -> bool:
+    return first.shape == second.shape and bool(np.allclose(first, second, atol=0, equal_nan=True))
+
+
+def _view(runs: Sequence[Run], found: InputResult, size: float) -> dict[str, Any]:
+    """Keep a band that opens wide, or an estimate where nothing is seen, from setting the scale."""
+    if found.std is None:
+        return {}
+    seen = [
+        f.estimate if f.observable is None else f.estimate[f.observable]
+        for _, f in _namesakes(runs, found)
+    ]
+    values = np.concatenate([*seen, [] if found.true is None else found.true]) / size
+    if np.isnan(values).all():
+        return {}
+    low, high = np.nanmin(values), np.nanmax(values)
+    margin = max(0.2 * (high - low), 3 * float(np.median(found.std)) / size)
+    return {"autorangeoptions": {"clipmin": low - margin, "clipmax": high + margin}}
+
+
+def _stretches(x: Array, flags: np.ndarray) -> list[tuple[float, float]]:
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)[:50]
+    return [(float(x[first]), float(x[min(after, len(x) - 1)])) for first, after in edges]
+
+
+def _response_panel(run: Run, channel: int, height: int, points: int) -> Panel:
+    output = run.result.system.outputs[channel]
+    measured = run.windowed(run.result.record.measurements[:, channel])
+    unit, size = display_unit(output.unit, measured)
+    fitted = run.windowed(run.result.estimate.responses[:, channel])
+    seen = line(run.x, measured / size, "Measured", style.TRUTH, width=3, points=points)
+    title = f"{plain(sensor_title(output.name))}</b>, measured and estimated<b>"
+    traces = [seen | {"showlegend": False}, run.line(fitted / size, points, width=1.1)]
+    return Panel(title, axis(plain(unit), nticks=4), traces, height)
+
+
+def sensor_title(name: str) -> str:
+    """displacement@15 reads "Displacement at 15". A name from a file stays as it is."""
+    kind, at, place = name.partition("@")
+    if not at or not kind.isalpha():
+        return name
+    return f"{kind.capitalize()} at {place}"
+
+
+def _trace_panel(runs: Sequence[Run], name: str, points: int) -> Panel:
+    title, symbol = _TRACES[name]
+    having = [run for run in runs if name in run.result.estimate.traces]
+    values = [run.windowed(run.result.estimate.traces[name]) for run in having]
+    traces = [run.line(y, points, width=1.1) for run, y in zip(having, values, strict=True)]
+    if name == "process_variance":
+        return Panel(title, axis(symbol, log=True, nticks=4), traces, _EXTRA_ROW)
+    if name == "alpha":
+        scale = axis(symbol, range=[-1.1, 1.1], tickvals=[-1, 0, 1])
+    elif np.median(values[0]) < 0.01:
+        scale = axis(symbol, log=True, nticks=4)
+    else:
+        scale = axis(symbol, range=[-0.05, 1.05], tickvals=[0, 0.5, 1])
+    return Panel(title, scale, traces, _SMALL_ROW)
+
+
+def _error_panel(runs: Sequence[Run], found: InputResult, points: int) -> Panel:
+    errors = [(run, f.estimate - f.true) for run, f in _namesakes(runs, found) if f.true is not None]
+    unit, size = display_unit(found.unit, errors[0][1])
+    traces = [run.line(error / size, points, width=1.1) for run, error in errors]
+    return Panel(f"Error in {plain(found.name)}", axis(plain(unit)), traces, _EXTRA_ROW)
+
+
+def _innovation_panel(runs: Sequence[Run], channel: int, points: int) -> Panel:
+    output = runs[0].result.system.outputs[channel]
+    series = [
+        (run, run.windowed(run.result.estimate.innovations[:, channel]))
+        for run in runs
+        if run.result.system.outputs == runs[0].result.system.outputs
+    ]
+    unit, size = display_unit(output.unit, series[0][1])
+    traces = [run.line(values / size, points, width=1.1) for run, values in series]
+    title = f"Innovation</b> of {plain(sensor_title(output.name))}<b>"
+    return Panel(title, axis(plain(unit)), traces, _EXTRA_ROW)

@@ -1,0 +1,102 @@
+"""Colours, axes and units, the same in every figure.
+
+Backgrounds are transparent and lines are mid-toned, so a figure suits a light and a dark page.
+"""
+
+import html
+from typing import Any
+
+import numpy as np
+
+from forceid.estimators.base import Method
+
+Figure = dict[str, Any]
+
+TRUTH = "#8b929c"
+TEXT = "#48505c"
+GRID = "rgba(128,136,148,0.18)"
+SHADE = "rgba(128,136,148,0.16)"
+ALERT = "#d1453b"
+# After Okabe and Ito's colour-blind-safe palette, in the order of the methods.
+_METHOD_COLOURS = ("#e69f00", "#2f83d8", "#cc79a7", "#d55e00", "#009e73")
+PIN_COLOURS = ("#8a63d2", "#a39b12", "#a8705a")
+
+_PREFIXES = {
+    "N": (("MN", 1e6), ("kN", 1e3), ("N", 1.0), ("mN", 1e-3)),
+    "m": (("m", 1.0), ("mm", 1e-3), ("µm", 1e-6), ("nm", 1e-9)),
+    "m/s": (("m/s", 1.0), ("mm/s", 1e-3), ("µm/s", 1e-6)),
+    "m/s²": (("m/s²", 1.0), ("mm/s²", 1e-3)),
+    "m/m": (("µε", 1e-6),),
+}
+
+
+def colour_of(method: Method | type[Method]) -> str:
+    return _METHOD_COLOURS[(method.order - 1) % len(_METHOD_COLOURS)]
+
+
+def faded(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def plain(text: str) -> str:
+    """Keep Plotly from reading a name as HTML, TeX or a template."""
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def display_unit(unit: str, values: Any) -> tuple[str, float]:
+    """The multiple of an SI unit that shows these values best, and its size."""
+    peak = float(np.nanmax(np.abs(values), initial=0.0))
+    options = _PREFIXES.get(unit, ((unit, 1.0),))
+    if peak == 0 and (unit, 1.0) in options:
+        return unit, 1.0
+    return next((option for option in options if peak >= 3 * option[1]), options[-1])
+
+
+def axis(title: str, *, log: bool = False, **more: Any) -> dict[str, Any]:
+    scale = {"type": "log", "exponentformat": "power"} if log else {"type": "linear"}
+    return {
+        "title": {"text": title, "standoff": 8, "font": {"size": 12}},
+        "gridcolor": GRID,
+        "zeroline": False,
+        "exponentformat": "power",
+        "hoverformat": ".4~g",
+        **scale,
+        **more,
+    }
+
+
+def heading(text: str, x: float, y: float) -> dict[str, Any]:
+    """A panel's title, standing on its top left corner."""
+    return {
+        "text": f"<b>{text}</b>",
+        "xref": "paper",
+        "yref": "paper",
+        "x": x,
+        "y": y,
+        "xanchor": "left",
+        "yanchor": "bottom",
+        "showarrow": False,
+        "font": {"size": 12},
+    }
+
+
+def figure(data: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
+    base = {
+        "template": {},
+        "height": height,
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "font": {"family": "Inter, system-ui, sans-serif", "size": 12, "color": TEXT},
+        "margin": {"l": 64, "r": 16, "t": 48, "b": 44},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1,
+            "yref": "container",
+            "yanchor": "top",
+            "traceorder": "normal",
+        },
+        "hoverlabel": {"bgcolor": "#20262e", "bordercolor": "#20262e", "font": {"color": "#fff"}},
+    }
+    return {"data": data, "layout": base | layout}

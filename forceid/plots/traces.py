@@ -1,0 +1,96 @@
+"""Lines and bands, thinned so that a long record stays quick and keeps its peaks."""
+
+import base64
+from typing import Any
+
+import numpy as np
+
+from forceid.plots.style import faded, plain
+from forceid.system import Array
+
+Trace = dict[str, Any]
+SCREEN_POINTS = 2400
+
+
+def thinned(y: Array, points: int) -> np.ndarray | slice:
+    """The samples to draw: the lowest and the highest of each of points/2 stretches."""
+    if len(y) <= points:
+        return slice(None)
+    width = -(-2 * len(y) // points)
+    rows = np.pad(y, (0, -len(y) % width), mode="edge").reshape(-1, width)
+    gaps = np.isnan(rows)
+    lowest = np.where(gaps, np.inf, rows).argmin(axis=1)
+    highest = np.where(gaps, -np.inf, rows).argmax(axis=1)
+    chosen = np.stack([lowest, highest], axis=1) + width * np.arange(len(rows))[:, None]
+    return np.unique(np.minimum(np.append(chosen, [0, len(y) - 1]), len(y) - 1))
+
+
+def line(
+    x: Array,
+    y: Array,
+    name: str,
+    colour: str,
+    *,
+    width: float = 1.4,
+    dash: str = "solid",
+    points: int = SCREEN_POINTS,
+    **more: Any,
+) -> Trace:
+    kept = thinned(y, points)
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": x[kept],
+        "y": y[kept],
+        "name": plain(name),
+        "legendgroup": plain(name),
+        "line": {"color": colour, "width": width, "dash": dash},
+        **more,
+    }
+
+
+def band(
+    x: Array,
+    low: Array,
+    high: Array,
+    name: str,
+    colour: str,
+    *,
+    opacity: float = 0.22,
+    points: int = SCREEN_POINTS,
+    **more: Any,
+) -> list[Trace]:
+    shared: dict[str, Any] = {"width": 0, "points": points, "hoverinfo": "skip", **more}
+    filled = {"fill": "tonexty", "fillcolor": faded(colour, opacity)}
+    return [
+        line(x, low, name, colour, **shared | {"showlegend": False}),
+        line(x, high, name, colour, **shared | filled),
+    ]
+
+
+def one_legend_entry_each(traces: list[Trace]) -> list[Trace]:
+    seen = set()
+    for trace in traces:
+        if trace.get("showlegend", True):
+            trace["showlegend"] = trace["name"] not in seen
+            seen.add(trace["name"])
+    return traces
+
+
+def packed(value: Any) -> Any:
+    """The same data with NumPy arrays as Plotly's base64 typed arrays, ready for JSON."""
+    if isinstance(value, dict):
+        return {key: packed(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [packed(item) for item in value]
+    if not isinstance(value, np.ndarray):
+        return value.item() if isinstance(value, np.generic) else value
+    sizes = np.abs(value[np.isfinite(value) & (value != 0)])
+    # Single precision must neither overflow nor merge the values of a narrow range far from zero.
+    single = not sizes.size or (
+        1e-30 < sizes.max() < 1e30 and np.ptp(sizes) > 1e-5 * sizes.max() * sizes.size
+    )
+    dtype = "f4" if single else "f8"
+    data = base64.b64encode(value.astype(f"<{dtype}").tobytes()).decode()
+    shape = {"shape": ",".join(map(str, value.shape))} if value.ndim > 1 else {}
+    return {"dtype": dtype, "bdata": data, **shape}
