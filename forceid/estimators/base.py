@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from forceid.fields import Section
 from forceid.record import Record
@@ -26,12 +26,16 @@ class Tuning:
 
     `measurement_variances` is the diagonal of R, `process_variance` is Q_w on each input, and
     `state_variance` and `input_variance` are the diagonals of P(0/0) and P_b(0).
+    `model_variance` is the diagonal of Q, on the states. A "static" `start` replaces P(0/0): the
+    first state is the static deflection under the first input, which is itself unknown.
     """
 
     measurement_variances: Array
     process_variance: float = 0.0
     state_variance: float = 1e4
     input_variance: float = 1e4
+    model_variance: float = 0.0
+    start: Literal["unknown", "static"] = "unknown"
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,10 +1,12 @@
 """The noise that is simulated, and the noise that a filter assumes."""
 
+from typing import Literal
+
 import numpy as np
 
 from forceid.errors import InputError
 from forceid.estimators.base import Tuning
-from forceid.fields import Section, number
+from forceid.fields import Section, choice, number
 from forceid.system import Array
 
 _PROCESS_USUAL = (1e-4, 1e12)
@@ -85,6 +87,22 @@ class Assumed(Section):
         (1e-12, 1e20),
         "How far the first estimate may move from zero.",
     )
+    model_variance: float = number(
+        0.0,
+        "Model noise",
+        "Q",
+        "SI²",
+        (0, 1e6),
+        "Variance added to every state at each step, to allow for errors in the model.",
+        log=True,
+        usual=(1e-24, 1e-4),
+    )
+    start: Literal["unknown", "static"] = choice(
+        "unknown",
+        "Start",
+        {"unknown": "Unknown", "static": "Static"},
+        "Static: the record starts still, deflected by the first load, and P₀ is not used.",
+    )
 
     def tuning(self, process_variance: float, sensor_variances: Array) -> Tuning:
         """The filter's settings, given the values that untouched ones are tied to."""
@@ -98,4 +116,11 @@ class Assumed(Section):
                 "Set the sensor noise R_v, simulated or assumed, above zero.",
                 "noise.measurement_variance",
             )
-        return Tuning(sensor_variances, process_variance, self.state_variance, self.input_variance)
+        return Tuning(
+            sensor_variances,
+            process_variance,
+            self.state_variance,
+            self.input_variance,
+            self.model_variance,
+            self.start,
+        )

@@ -1,0 +1,119 @@
+"""The Kalman filter with unknown inputs (Rao, Zhang and Lei, eq. 22–33; Wang et al., eq. 4–8).
+
+The papers take each sample's input from that sample's measurements by least squares. That is the
+limit of a Kalman filter on [input, state] whose input may jump by any amount. Here the jump is
+finite but far beyond anything in the record: the numbers are the papers' wherever theirs exist,
+and where the sensors lose an input for a while, it keeps its last value with a very wide band.
+"""
+
+from typing import Literal
+
+import numpy as np
+
+from forceid.errors import InputError, NotApplicableError
+from forceid.estimators import kfui_kernel
+from forceid.estimators.base import Estimate, Method, Tuning
+from forceid.record import Record
+from forceid.simulation import apply
+from forceid.system import Array, LinearSystem
+
+_JUMP = 1e4
+"""The input's jump, over the input that would explain the record's largest reading by itself."""
+_PROBES = 41
+_INDEPENDENT = 1e-9
+
+
+class KfUi(Method):
+    kind: Literal["kfui"] = "kfui"
+
+    title = "KF-UI"
+    summary = "Online. Reads each sample's input from the accelerations, with no delay."
+    order = 4
+    assumes = frozenset({"measurement_variance", "state_variance", "model_variance", "start"})
+
+    def estimate(self, system: LinearSystem, record: Record, tuning: Tuning | None) -> Estimate:
+        assert tuning is not None
+        m, known = len(system.inputs), record.known()
+        noise_std = np.sqrt(np.asarray(tuning.measurement_variances, dtype=float))
+        direct = apply(system.D[:, :, m:], known)
+        measurements = record.measurements - direct
+        working = ~np.isnan(measurements).all(axis=0)
+        feedthrough = system.D[:, working, :m] / noise_std[working, None]
+        _check_feedthrough(system, feedthrough)
+        largest = np.nanmax(np.abs(measurements / noise_std), initial=1.0)
+        jump = _JUMP * largest / np.sqrt(np.sum(feedthrough**2, axis=1).max(axis=0))
+        sampled = system.sampled(record.time_step)
+        inputs, std, fitted, innovations, whitened = kfui_kernel.recurse(
+            np.ascontiguousarray(sampled.transition),
+            np.ascontiguousarray(sampled.input_now[:, :, :m]),
+            _side_by_side(system.D[:, :, :m], system.C),
+            apply(sampled.input_now[:, :, m:], known),
+            measurements,
+            noise_std,
+            float(tuning.model_variance) ** 0.5,
+            jump,
+            *_start(system, known[0], tuning, jump),
+        )
+        warnings = _lost_in_noise(system, inputs, std)
+        return Estimate(inputs, fitted + direct, innovations, whitened, std, warnings=warnings)
+
+
+def _side_by_side(left: Array, right: Array) -> Array:
+    joined = np.empty((max(len(left), len(right)), left.shape[1], left.shape[2] + right.shape[2]))
+    joined[:, :, : left.shape[2]], joined[:, :, left.shape[2] :] = left, right
+    return joined
+
+
+def _start(system: LinearSystem, known: Array, tuning: Tuning, jump: Array) -> tuple[Array, Array]:
+    """The mean of [input, state] before the first measurement, and the root of its covariance."""
+    m, n = len(system.inputs), system.states
+    mean, root = np.zeros(m + n), np.zeros((m + n, m + n))
+    root[:m, :m] = np.diag(jump)
+    if tuning.start == "unknown":
+        root[m:, m:] = np.sqrt(tuning.state_variance) * np.eye(n)
+        return mean, root
+    restoring = system.A[0] - (0.0 if system.time_step is None else np.eye(n))
+    try:
+        deflection = -np.linalg.solve(restoring, system.B[0])
+    except np.linalg.LinAlgError:
+        raise InputError(
+            'This model is free to move, so it has no static deflection. Start from "unknown".',
+            "assumed.start",
+        ) from None
+    mean[m:] = deflection[:, m:] @ known
+    root[:m, m:] = (deflection[:, :m] * jump).T
+    return mean, root
+
+
+def _check_feedthrough(system: LinearSystem, feedthrough: Array) -> None:
+    """Refuse sensors that, for most of the record, cannot tell the acting inputs apart at once."""
+    m = len(system.inputs)
+    unseen = [c.name for i, c in enumerate(system.inputs) if not feedthrough[:, :, i].any()]
+    if unseen:
+        raise NotApplicableError(
+            "KF-UI reads a load from sensors that answer it at once, as accelerometers do, and no "
+            f"sensor here answers {' or '.join(unseen)}. Add an accelerometer near each load."
+        )
+    steps = max(len(system.B), len(feedthrough))
+    probes = np.linspace(0, steps - 1, min(steps, _PROBES)).round().astype(int)
+    columns = feedthrough[probes % len(feedthrough)]
+    acting = (system.B[probes % len(system.B), :, :m].any(axis=1) | columns.any(axis=1)).sum(axis=1)
+    lengths = np.linalg.norm(columns, axis=1, keepdims=True)
+    ranks = np.linalg.matrix_rank(columns / np.where(lengths > 0, lengths, 1), tol=_INDEPENDENT)
+    if 2 * np.sum(ranks < acting) > np.count_nonzero(acting):
+        raise NotApplicableError(
+            f"KF-UI needs an independent accelerometer for each of the {acting.max()} loads, and "
+            f"these sensors give {ranks.max()}. Add an accelerometer near each load."
+        )
+
+
+def _lost_in_noise(system: LinearSystem, inputs: Array, std: Array) -> tuple[str, ...]:
+    """Judged on the better quarter of the samples, since a moving load may be absent for long."""
+    doubt, size = np.quantile(std, 0.25, axis=0), np.sqrt(np.mean(inputs**2, axis=0))
+    return tuple(
+        f"KF-UI's standard deviation of {channel.name}, about {doubt[i]:.2g} {channel.unit}, is "
+        "as large as the estimate. Add a displacement or strain sensor and an accelerometer near "
+        "the load, or use Auto."
+        for i, channel in enumerate(system.inputs)
+        if doubt[i] > size[i] / 2
+    )
