@@ -1,0 +1,127 @@
+"""Units as headers spell them, and their factors to SI."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+STANDARD_GRAVITY = 9.80665
+_POUND_FORCE = 4.4482216152605
+
+
+class Unit(NamedTuple):
+    si: str
+    factor: float
+
+
+_LENGTHS = {
+    "m meter meters metre metres": 1.0,
+    "km": 1e3,
+    "cm": 1e-2,
+    "mm millimeter millimeters millimetre millimetres": 1e-3,
+    "um micron microns micrometer micrometers micrometre micrometres": 1e-6,
+    "nm": 1e-9,
+    "in inch inches": 0.0254,
+    "mil mils thou": 2.54e-5,
+    "ft foot feet": 0.3048,
+}
+_SPELLINGS: dict[str, dict[str, float]] = {
+    "m": _LENGTHS,
+    "m/s": {"ips": 0.0254, "km/h": 1 / 3.6, "mps": 1.0},
+    "m/s²": {
+        "g gs g's gn": STANDARD_GRAVITY,
+        "mg": STANDARD_GRAVITY * 1e-3,
+        "ug": STANDARD_GRAVITY * 1e-6,
+        "gal": 1e-2,
+        "ms2 mps2 mss": 1.0,
+    },
+    "m/m": {
+        "m/m mm/mm in/in ε strain": 1.0,
+        "mε mm/m millistrain": 1e-3,
+        "uε ue ueps ustrain ustr microstrain microstrains micro/strain um/m uin/in": 1e-6,
+    },
+    "N": {
+        "N newton newtons": 1.0,
+        "mN": 1e-3,
+        "daN": 10.0,
+        "kN kilonewton kilonewtons": 1e3,
+        "MN": 1e6,
+        "lbf lb lbs pounds": _POUND_FORCE,
+        "kip kips klbf": _POUND_FORCE * 1e3,
+        "kgf kp": STANDARD_GRAVITY,
+        "tf": STANDARD_GRAVITY * 1e3,
+    },
+    "s": {
+        "s sec secs second seconds": 1.0,
+        "ms msec millis millisecond milliseconds": 1e-3,
+        "us usec micros microsecond microseconds": 1e-6,
+        "ns nanoseconds": 1e-9,
+        "min minutes": 60.0,
+        "h hr hours": 3600.0,
+        "d days": 86400.0,
+    },
+    "Pa": {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6},
+    "V": {"V volt volts": 1.0, "mV": 1e-3},
+    "Hz": {"Hz": 1.0, "kHz": 1e3},
+    "au": {"au a/u": 1.0},
+}
+_PER_SECOND = {"m/s": ("/s", "s-1", "/s-1"), "m/s²": ("/s2", "/s/s", "s-2", "/s-2", "/ss")}
+_UNITS = {
+    spelling: Unit(si, factor)
+    for si, spellings in _SPELLINGS.items()
+    for names, factor in spellings.items()
+    for spelling in names.split()
+} | {
+    length + ending: Unit(si, factor)
+    for si, endings in _PER_SECOND.items()
+    for ending in endings
+    for names, factor in _LENGTHS.items()
+    for length in names.split()
+}
+# Case tells milli from mega, and a nanometre from a newton metre.
+_ANY_CASE = {
+    spelling.lower(): unit
+    for spelling, unit in _UNITS.items()
+    if spelling.lower() not in ("mn", "nm", "mpa")
+}
+# At the end of a name these are more often "input", "minimum", "horizontal" or "north".
+_NOT_A_SUFFIX = {"in", "min", "h", "d", "n", "v", "V", "S", "M", "tf", "kp", "gs", "strain", "ε"}
+_BRACKETED = re.compile(r"[(\[{]([^(\[{]*?)[)\]}]")
+_NO_UNIT = {"", "-", "--", "–", "1", "none", "n/a", "unitless"}
+
+
+def parse_unit(text: str) -> Unit | None:
+    spelled = unicodedata.normalize("NFKC", bare(text))
+    for old, new in (("μ", "u"), ("−", "-"), ("ɛ", "ε"), ("^", ""), ("**", ""), ("_per_", "/")):
+        spelled = spelled.replace(old, new)
+    spelled = re.sub(r"\s*/\s*|[\s_.·*]+", "/", spelled.rstrip("."))
+    spelled = re.sub(r"/sec(ond)?", "/s", spelled, flags=re.IGNORECASE)
+    return _UNITS.get(spelled) or _ANY_CASE.get(spelled.lower())
+
+
+def bare(text: str) -> str:
+    """A unit without its brackets; "" for the ways of saying that there is none."""
+    text = text.strip()
+    match = _BRACKETED.fullmatch(text)
+    text = match[1].strip() if match else text
+    return "" if text.lower() in _NO_UNIT else text
+
+
+def split_header(header: str) -> tuple[str, str]:
+    """The name and the unit in a header such as "Load (kN)", "x / mm" or "accel_m_s2"."""
+    header = header[:200]
+    groups = list(_BRACKETED.finditer(header))
+    for group in reversed(groups):
+        if parse_unit(group[1]):
+            return (header[: group.start()] + header[group.end() :]).strip(" _"), group[1].strip()
+    for mark in re.finditer(r"(?:\s+in)?[\s_/,:\-]+", header):
+        name, unit = header[: mark.start()], header[mark.end() :]
+        stated = mark[0].strip(" _-") != "" or _is_inches(name, unit)
+        if name and parse_unit(unit) and (stated or unit not in _NOT_A_SUFFIX):
+            return name, unit
+    if groups and groups[-1].end() == len(header) and groups[-1].start() > 0:
+        return header[: groups[-1].start()].strip(" _"), bare(groups[-1][1])
+    return header, ""
+
+
+def _is_inches(name: str, unit: str) -> bool:
+    return unit == "in" and re.search("disp|defl|elev", name.lower()) is not None
