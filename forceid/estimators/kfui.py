@@ -19,6 +19,8 @@ from forceid.system import Array, LinearSystem
 
 _JUMP = 1e4
 """The input's jump, over the input that would explain the record's largest reading by itself."""
+_STATIC = ("displacement", "strain")
+"""Any feedthrough of these sensors stands in for modes left out, and cannot carry the filter."""
 _PROBES = 41
 _INDEPENDENT = 1e-9
 
@@ -38,6 +40,7 @@ class KfUi(Method):
         direct = apply(system.D[:, :, m:], known)
         measurements = record.measurements - direct
         working = ~np.isnan(measurements).all(axis=0)
+        working &= np.array([channel.kind not in _STATIC for channel in system.outputs])
         feedthrough = system.D[:, working, :m] / noise_std[working, None]
         _check_feedthrough(system, feedthrough)
         largest = np.nanmax(np.abs(measurements / noise_std), initial=1.0)

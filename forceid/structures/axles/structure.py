@@ -1,0 +1,262 @@
+"""The bridge, the axles that cross it, and what an estimate of their loads means."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from forceid.errors import InputError
+from forceid.estimators.base import Estimate, Quantity
+from forceid.fields import integer, items, number
+from forceid.record import Record
+from forceid.sensors import Sensor, SensorKind
+from forceid.simulation import Simulation, Truth, apply, respond_continuous, respond_held
+from forceid.sketch import Element
+from forceid.structures.axles.axle import Axle, static_weight
+from forceid.structures.axles.deck import Deck
+from forceid.structures.axles.drawing import draw
+from forceid.structures.axles.mesh import Mesh
+from forceid.structures.base import Findings, Structure
+from forceid.system import Array, Channel, LinearSystem
+
+BLIND_SHARE = 0.02
+"""Within this share of the span from a support, an axle counts as not observable."""
+_REALISTIC_ELEMENTS, _REALISTIC_MODES = 40, 30
+_PLACES = (-1e4, 1e4)
+
+
+class Axles(Structure):
+    """Each axle's force is an input. Time counts from the record's first sample.
+
+    Load and motion are positive downward; strain is positive for tension at the soffit.
+    """
+
+    kind: Literal["axles"] = "axles"
+    span: float = number(15.0, "Span", "L", "m", (0.1, 1000), "Between the two supports.")
+    youngs_modulus: float = number(
+        5e10, "Young's modulus", "E", "Pa", (1e6, 1e13), "Its mean over the span."
+    )
+    second_moment: float = number(
+        2.304, "Second moment of area", "I", "m⁴", (1e-12, 1e4), "Uniform over the span."
+    )
+    mass_per_length: float = number(
+        1.2e5, "Mass per length", "m", "kg/m", (1e-3, 1e7), "Its mean over the span."
+    )
+    damping_ratio: float = number(
+        0.02, "Damping ratio", "ζ", "", (0, 1), "Of the first two modes.", usual=(0, 0.1)
+    )
+    soffit_depth: float = number(
+        1.2, "Soffit depth", "c", "m", (1e-4, 20), "From the neutral axis to a strain gauge."
+    )
+    elements: int = integer(
+        10, "Elements", "n_e", (2, 60), "In the estimator's mesh.", group="estimator"
+    )
+    modes: int = integer(
+        20,
+        "Modes",
+        "n_m",
+        (1, 60),
+        "The most that the estimator keeps; a mesh has two an element. The rest act statically.",
+        group="estimator",
+    )
+    speed: float = number(
+        15.0, "Speed", "v", "m/s", (0.01, 200), "Left to right.", usual=(5, 40), group="loads"
+    )
+    first_position: float | None = number(
+        None,
+        "Starts at",
+        "x_0",
+        "m",
+        _PLACES,
+        "The front axle's place at the first sample, from the left support.",
+        group="loads",
+        unset="last axle enters",
+    )
+    last_position: float | None = number(
+        None,
+        "Ends at",
+        "x_1",
+        "m",
+        _PLACES,
+        "The front axle's place when a simulated record ends.",
+        group="loads",
+        unset="front axle leaves",
+    )
+    axles: tuple[Axle, ...] = items(
+        (Axle(), Axle(hop=-1e3)), "Axle", (1, 12), "From the front of the vehicle to its rear."
+    )
+
+    title = "Axles"
+    order = 5
+    sensor_kinds = ("displacement", "velocity", "acceleration", "strain")
+
+    @model_validator(mode="after")
+    def _moves_forward(self) -> Self:
+        first, last = self._travel()
+        if last <= first:
+            raise InputError(
+                f"The front axle starts at {first:g} m and ends at {last:g} m. "
+                "Choose an end beyond the start.",
+                "first_position" if self.last_position is None else "last_position",
+            )
+        return self
+
+    @property
+    def mesh(self) -> Mesh:
+        return Mesh(self.span, self.elements)
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        count = len(self.axles)
+        names = ["front", "rear"] if count == 2 else [f"axle{i + 1}" for i in range(count)]
+        return tuple(Channel(name, "N", "force") for name in names)
+
+    def unused(self) -> set[str]:
+        return {"axles.0.spacing"}
+
+    def places(self, kind: str) -> float:
+        return self.span
+
+    def size(self, sensors: Sequence[Sensor]) -> tuple[int, int, int]:
+        return 2 * min(self.modes, 2 * self.elements), len(self.axles), len(sensors)
+
+    def natural_duration(self) -> float:
+        first, last = self._travel()
+        return (last - first) / self.speed
+
+    def positions(self, time: Array) -> Array:
+        """Each axle's place in metres: a row a sample, a column an axle."""
+        return self._positions_after(time - time[0])
+
+    def system(self, sensors: Sequence[Sensor], time: Array) -> LinearSystem:
+        return self.varied_system(sensors, time, 1.0, 1.0)
+
+    def varied_system(
+        self, sensors: Sequence[Sensor], time: Array, stiffness: Array | float, mass: Array | float
+    ) -> LinearSystem:
+        """The model with E and m multiplied by factors given at the mesh's points."""
+        deck = self._deck(self.mesh, self.modes, stiffness, mass)
+        return deck.system(sensors, self.positions(time), self.channels)
+
+    def simulate(
+        self,
+        sensors: Sequence[Sensor],
+        time: Array,
+        truth: Truth,
+        process_std: float,
+        rng: np.random.Generator,
+    ) -> Simulation:
+        """From static equilibrium. An axle off the span has no true load, which NaN marks."""
+        time = time - time[0]
+        places, forces = self.positions(time), self._forces(time)
+        noise = process_std * rng.standard_normal(forces.shape)
+        if truth.kind == "matched":
+            deck = self._deck(self.mesh, self.modes)
+            start = deck.static_state(forces[0] @ deck.loading(places[0]))
+            system = deck.system(sensors, places, self.channels)
+            states, responses = respond_held(system, float(time[1]), forces + noise, start)
+        else:
+            states, responses = self._respond_realistically(sensors, time, truth, noise)
+        return Simulation(responses, np.where(self.mesh.carries(places), forces, np.nan), states)
+
+    def interpret(self, system: LinearSystem, record: Record, estimate: Estimate) -> Findings:
+        places = self.positions(record.time)
+        observable = np.abs(places / self.span - 0.5) < 0.5 - BLIND_SHARE - 1e-12
+        weights, warnings = [], []
+        for i, channel in enumerate(self.channels):
+            if observable[:, i].any():
+                weights.append(
+                    _weight(channel, static_weight(estimate.inputs[observable[:, i], i]))
+                )
+            else:
+                warnings.append(
+                    f'Axle "{channel.name}" is never clear of the supports during the record, so '
+                    "its load is unknown. Check the speed and where the front axle starts."
+                )
+        if record.start_time != 0 and self.first_position is None:
+            warnings.append(
+                f"The record starts at {record.start_time:g} s, and the front axle is taken to be "
+                f"at {places[0, 0]:g} m then. If it is not, set structure.first_position."
+            )
+        return replace(
+            Findings.of(system, estimate),
+            values=np.where(self.mesh.carries(places), estimate.inputs, 0.0),
+            observable=observable,
+            quantities=tuple(weights),
+            warnings=tuple(warnings),
+        )
+
+    def true_quantities(self, simulation: Simulation) -> tuple[Quantity, ...]:
+        return tuple(_weight(c, a.weight) for c, a in zip(self.channels, self.axles, strict=True))
+
+    def suggest_sensors(self, kind: SensorKind) -> tuple[Sensor, ...]:
+        """Evenly spread, and enough of them that every axle is always near one of its own."""
+        count = max(7, 2 * len(self.axles) + 1)
+        places = (round(self.span * (i + 1) / (count + 1), 3) for i in range(count))
+        return tuple(Sensor(kind=kind, where=place) for place in places)
+
+    def sketch(
+        self, sensors: Sequence[Sensor], time: Array, simulation: Simulation, frames: np.ndarray
+    ) -> list[Element]:
+        amplitudes, places = simulation.states[frames, ::2], self.positions(time)[frames]
+        return draw(self.span, amplitudes, places, self.channels, sensors)
+
+    def _offsets(self) -> Array:
+        return np.cumsum([0.0, *(axle.spacing for axle in self.axles[1:])])
+
+    def _travel(self) -> tuple[float, float]:
+        """By default, while every axle is on the span; if they never are, the whole crossing."""
+        length = float(self._offsets()[-1])
+        first, last = (length, self.span) if length < self.span else (0.0, self.span + length)
+        return (
+            first if self.first_position is None else self.first_position,
+            last if self.last_position is None else self.last_position,
+        )
+
+    def _positions_after(self, elapsed: Array) -> Array:
+        return self._travel()[0] - self._offsets() + self.speed * elapsed[:, None]
+
+    def _forces(self, time: Array) -> Array:
+        return np.column_stack([axle.force(time) for axle in self.axles])
+
+    def _deck(
+        self, mesh: Mesh, modes: int, stiffness: Array | float = 1.0, mass: Array | float = 1.0
+    ) -> Deck:
+        uniform = np.ones_like(mesh.points)
+        return Deck(
+            mesh,
+            self.youngs_modulus * self.second_moment * stiffness * uniform,
+            self.mass_per_length * mass * uniform,
+            self.damping_ratio,
+            self.soffit_depth,
+            min(modes, 2 * mesh.elements),
+        )
+
+    def _respond_realistically(
+        self, sensors: Sequence[Sensor], time: Array, truth: Truth, noise: Array
+    ) -> tuple[Array, Array]:
+        """On a finer mesh with more modes, under loads that move and vary between samples."""
+        mass, damping, stiffness = truth.factors()
+        mesh = Mesh(self.span, max(_REALISTIC_ELEMENTS, 2 * self.elements))
+        deck = self._deck(mesh, max(_REALISTIC_MODES, self.modes + 10), stiffness, mass)
+        deck = replace(deck, damping_ratio=self.damping_ratio * damping)
+
+        def modal_forces(forces: Array, when: Array) -> Array:
+            return np.einsum("ka,kaj->kj", forces, deck.loading(self._positions_after(when)))
+
+        forces = self._forces(time)
+        states, responses = respond_continuous(
+            deck.modal_system(sensors),
+            time,
+            lambda when: modal_forces(self._forces(when), when),
+            modal_forces(noise, time),
+            deck.static_state(modal_forces(forces[:1], time[:1])[0]),
+        )
+        correction = deck.static_correction(sensors, self.positions(time))
+        return states, responses + apply(correction, forces + noise)
+
+
+def _weight(channel: Channel, value: float) -> Quantity:
+    return Quantity(f"{channel.name}_weight", f"Static weight, {channel.name}", value, "N")
