@@ -1,0 +1,1 @@
+"""How rough a road is: its ISO 8608 spectrum and class, and the International Roughness Index."""

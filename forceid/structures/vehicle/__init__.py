@@ -1,0 +1,5 @@
+"""A two-axle vehicle that reads the road's roughness while it crosses a bridge (Wang et al.)."""
+
+from forceid.structures.vehicle.structure import Vehicle, with_profile
+
+__all__ = ["Vehicle", "with_profile"]

@@ -1,0 +1,79 @@
+"""Where the axles are at each sample, and what they read at the same places."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from forceid.errors import InputError
+from forceid.structures.vehicle.body import Body
+from forceid.structures.vehicle.bridge import influence
+from forceid.system import Array
+
+FEWEST_PLACES = 24
+
+
+def over_span(position: Array, span: float) -> slice:
+    """The samples on the span, with those that only rounding puts beside a support."""
+    first, end = np.searchsorted(position, [-1e-9 * span, (1 + 1e-9) * span])
+    return slice(int(first), int(end))
+
+
+@dataclass(frozen=True, eq=False)
+class Crossing:
+    """All that is known of a test run beforehand: the bridge's stiffness and mass are not.
+
+    `position` is the front axle's at every sample, and `window` the samples that are reported.
+    """
+
+    body: Body
+    span: float
+    damping_ratio: float
+    time_step: float
+    position: Array
+    window: slice
+
+    @classmethod
+    def along(
+        cls, body: Body, span: float, damping_ratio: float, time_step: float, position: Array
+    ) -> "Crossing":
+        """Report the span, which both axles must have crossed to within a sample."""
+        window, stride = over_span(position, span), position[1] - position[0]
+        needed = span + body.offsets[1]
+        if position[-1] + stride < needed:
+            raise InputError(
+                f"The record ends after {position[-1] - position[0]:.4g} m, but the rear axle "
+                f"leaves the span after {needed - position[0]:.4g} m. Check the speed, the "
+                "approach and the span.",
+                "structure.speed",
+            )
+        if window.stop - window.start < FEWEST_PLACES:
+            raise InputError(
+                f"At {stride:.3g} m a sample, {window.stop - window.start} samples fall on the "
+                f"span; it needs {FEWEST_PLACES}. Shorten the time step or lower the speed.",
+                "time_step",
+            )
+        return cls(body, span, damping_ratio, time_step, position, window)
+
+    @property
+    def spacing(self) -> float:
+        return float(self.body.offsets[1])
+
+    @property
+    def places(self) -> Array:
+        return self.position[self.window]
+
+    def by_place(self, histories: Array) -> tuple[Array, Array]:
+        """A column an axle, read as the front and then the rear axle passes each of `places`."""
+        rear = np.interp(self.places + self.spacing, self.position, histories[:, 1])
+        return histories[self.window, 0], rear
+
+    @cached_property
+    def static_deflections(self) -> tuple[Array, Array]:
+        """Under the front and under the rear axle at each of `places`, for EI = 1."""
+        x, (front, rear) = self.places, self.body.weights
+        own = influence(self.span, x, x)
+        return (
+            -front * own - rear * influence(self.span, x, x - self.spacing),
+            -rear * own - front * influence(self.span, x, x + self.spacing),
+        )

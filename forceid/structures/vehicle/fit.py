@@ -1,0 +1,123 @@
+"""The bridge's deflection from a beam fitted to the contact residual.
+
+The contact forces follow from the vehicle's accelerations. A beam driven by them deflects in
+proportion to 1/EI, so least squares gives EI for any trial frequency, and only f₁ is searched.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forceid._compile import kernel
+from forceid.structures.vehicle.bridge import influence, modal_flexibilities, modal_steps
+from forceid.structures.vehicle.crossing import Crossing
+from forceid.structures.vehicle.residual import summed_variance
+from forceid.system import Array
+
+MODES = 3
+FREQUENCIES = (0.4, 40.0)
+_GRID_RATIO = 1.03
+_CANDIDATES = 3
+_NUDGE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class FittedBridge:
+    """`front` and `rear` are the deflections under each axle as it passes each place.
+
+    `variance` is that of their mean's error. `doubts` are the relative standard errors of the
+    stiffness and of the frequency.
+    """
+
+    bending_stiffness: float
+    frequency: float
+    front: Array
+    rear: Array
+    variance: Array
+    doubts: tuple[float, float]
+
+
+class _TrialBeam:
+    """A beam of EI = 1 under the contact forces. Modes above the first few follow statically."""
+
+    def __init__(self, crossing: Crossing, forces: Array) -> None:
+        self.crossing, span = crossing, crossing.span
+        places = crossing.position[:, None] - crossing.body.offsets
+        angles = np.pi * np.clip(places / span, 0, 1)
+        self.shapes = np.sin(angles[:, :, None] * np.arange(1, MODES + 1))
+        self.static = -np.einsum("ka,kan->kn", forces, self.shapes)
+        self.static *= modal_flexibilities(span, MODES)
+        whole = influence(span, places[:, :, None], places[:, None, :])
+        self.remainder = -np.einsum("kab,kb->ka", whole, forces)
+        self.remainder -= np.einsum("kan,kn->ka", self.shapes, self.static)
+
+    def deflections(self, log_frequency: float) -> tuple[Array, Array]:
+        crossing = self.crossing
+        frequency = float(np.exp(log_frequency))
+        steps = modal_steps(frequency, crossing.damping_ratio, MODES, crossing.time_step)
+        under = _respond(steps, self.static, self.shapes, self.remainder, crossing.window.start)
+        return crossing.by_place(under)
+
+
+def fit_bridge(crossing: Crossing, residual: Array, forces: Array) -> FittedBridge | None:
+    """None where no beam of positive stiffness explains any of the residual."""
+    from scipy.optimize import minimize_scalar
+
+    beam = _TrialBeam(crossing, forces)
+
+    def misfit(log_frequency: float) -> float:
+        trial = np.subtract(*beam.deflections(log_frequency))
+        return -(max(float(trial @ residual), 0.0) ** 2) / float(trial @ trial)
+
+    grid = np.arange(np.log(FREQUENCIES[0]), np.log(FREQUENCIES[1]), np.log(_GRID_RATIO))
+    costs = np.array([misfit(point) for point in grid])
+    if not costs.min() < 0:
+        return None
+    padded = np.pad(costs, 1, constant_values=np.inf)
+    dips = np.flatnonzero((costs <= padded[:-2]) & (costs <= padded[2:]))
+    refined = [
+        minimize_scalar(misfit, bounds=grid[i] + np.log(_GRID_RATIO) * np.array([-1, 1]))
+        for i in dips[np.argsort(costs[dips])[:_CANDIDATES]]
+    ]
+    best = min(refined, key=lambda found: found.fun)
+    return _with_errors(beam, float(best.x), residual) if best.fun < 0 else None
+
+
+def _with_errors(beam: _TrialBeam, log_frequency: float, residual: Array) -> FittedBridge:
+    """Linearise in the logarithms of 1/EI and f₁, and carry their covariance to the deflection."""
+    unit = np.array(beam.deflections(log_frequency))
+    trial = unit[0] - unit[1]
+    flexibility = float(trial @ residual / (trial @ trial))
+    slope = (np.array(beam.deflections(log_frequency + _NUDGE)) - unit) / _NUDGE
+    front, rear = flexibility * np.stack([unit, slope], axis=-1)
+    jacobian, mean = front - rear, (front + rear) / 2
+    left = residual - jacobian[:, 0]
+    noise = max(summed_variance(left), float(np.mean(left**2)))
+    covariance = noise * np.linalg.pinv(jacobian.T @ jacobian)
+    variance = np.maximum(np.sum(mean @ covariance * mean, axis=1), 0.0)
+    stiffness_doubt, frequency_doubt = np.sqrt(np.abs(np.diag(covariance)))
+    return FittedBridge(
+        1 / flexibility,
+        float(np.exp(log_frequency)),
+        front[:, 0],
+        rear[:, 0],
+        variance,
+        (float(stiffness_doubt), float(frequency_doubt)),
+    )
+
+
+@kernel
+def _respond(steps: Array, static: Array, shapes: Array, remainder: Array, first: int) -> Array:
+    """The deflection under each axle, from rest at the sample before `first`."""
+    under = remainder.copy()
+    q, rate = np.zeros(len(steps)), np.zeros(len(steps))
+    for k in range(max(first, 1), len(static)):
+        for n in range(len(steps)):
+            m, start, change = steps[n], static[k - 1, n], static[k, n] - static[k - 1, n]
+            q[n], rate[n] = (
+                m[0, 0] * q[n] + m[0, 1] * rate[n] + m[0, 2] * start + m[0, 3] * change,
+                m[1, 0] * q[n] + m[1, 1] * rate[n] + m[1, 2] * start + m[1, 3] * change,
+            )
+            under[k, 0] += shapes[k, 0, n] * q[n]
+            under[k, 1] += shapes[k, 1, n] * q[n]
+    return under
