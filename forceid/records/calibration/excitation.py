@@ -1,0 +1,133 @@
+"""From the measured record to the stretch, band and rate that the fit uses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from forceid.errors import InputError
+from forceid.records.calibration.resampling import REACH, bridge_short_gaps, interpolate, runs
+from forceid.system import Array
+
+MIN_SAMPLES = 64
+RATE_OVER_BAND = 2.5
+"""The model's sample rate over the top of its band, which leaves the filters room to close."""
+_MAX_FITTED_SAMPLES = 16_384
+_MAX_FITTED_VALUES = 80_000
+_GAUSSIAN_MAD = 0.6745
+
+
+@dataclass(frozen=True, eq=False)
+class Excitation:
+    """Force and responses at the model's rate, without gaps or offsets.
+
+    `motion` is the size of the responses before the force begins over their size in all, or zero
+    if the structure can be taken to start at rest.
+    """
+
+    force: Array
+    responses: Array
+    sample_rate: float
+    max_frequency: float
+    motion: float
+    warnings: tuple[str, ...]
+
+
+def prepare(
+    force: Array, responses: Array, sample_rate: float, max_frequency: float | None
+) -> Excitation:
+    values, warnings = _without_gaps(np.column_stack([force, responses]))
+    force, noise = _without_noise(values[:, 0])
+    excited = _excited_band(force, noise) * sample_rate
+    if max_frequency is not None and max_frequency > 1.25 * excited:
+        warnings.append(
+            f"The force has little energy above {excited:.3g} Hz, so the model is uncertain from "
+            f"there to {max_frequency:g} Hz. A harder hammer tip reaches higher."
+        )
+    band = excited if max_frequency is None else max_frequency
+    stride = max(sample_rate / (RATE_OVER_BAND * band), 1.0)
+    if len(force) / stride < MIN_SAMPLES + 2 * REACH * (stride > 1):
+        raise InputError(
+            f"The record lasts {len(force) / sample_rate:.3g} s; a model up to {band:.3g} Hz needs "
+            f"{(MIN_SAMPLES + 2 * REACH) * stride / sample_rate:.3g} s. Use a longer record or a "
+            "higher maximum frequency."
+        )
+    onset = int(np.argmax(np.abs(force) > 0.02 * np.abs(force).max()))
+    responses, motion = _from_rest(values[:, 1:], onset)
+    values = np.column_stack([force, responses])
+    # A short run-up is enough; a long wait for the hit would use up the samples that are fitted.
+    values = values[max(onset - int(4 * REACH * stride), 0) :]
+    if not motion:
+        values = np.pad(values, ((int(2 * REACH * stride) + 1, 0), (0, 0)))
+    if stride > 1:
+        values = interpolate(values, np.arange(0, len(values), stride), 1 / stride)
+        values = values[~np.isnan(values[:, 0])]
+    if len(values) < MIN_SAMPLES or np.abs(values[:, 0]).max() == 0:
+        raise InputError("The record ends as the force begins. It must hold the ringing too.")
+    values = values[: min(_MAX_FITTED_SAMPLES, max(_MAX_FITTED_VALUES // values.shape[1], 2048))]
+    return Excitation(
+        values[:, 0], values[:, 1:], sample_rate / stride, band, motion, tuple(warnings)
+    )
+
+
+def _without_gaps(values: Array) -> tuple[Array, list[str]]:
+    """Short gaps are bridged; of the stretches between the others, the most loaded is kept."""
+    missing = int(np.isnan(values).any(axis=1).sum())
+    if not missing:
+        return values, []
+    values = bridge_short_gaps(values)
+    load = (values[:, 0] - np.nanmedian(values[:, 0])) ** 2
+    stretches = [(a, b) for a, b in runs(~np.isnan(values.sum(axis=1))) if b - a >= MIN_SAMPLES]
+    start, stop = max(stretches, key=lambda s: load[s[0] : s[1]].sum(), default=(0, 0))
+    if load[start:stop].max(initial=0.0) < 0.01 * np.nanmax(load):
+        raise InputError(
+            f"The record has gaps in {missing:,} rows, and no stretch of {MIN_SAMPLES} samples "
+            "between them holds the force. Calibrate on a record without gaps."
+        )
+    return values[start:stop], [
+        f"The record has gaps in {missing:,} rows. Gaps of one or two samples were interpolated, "
+        f"and samples {start + 1:,} to {stop:,} were used."
+    ]
+
+
+def _without_noise(force: Array) -> tuple[Array, float]:
+    """The force less its offset and, between hits, less its noise; and the noise's RMS level.
+
+    Summed over a long record, the noise of the force channel can outweigh a short pulse. A force
+    that never rests is left as it is, and its noise is unknown.
+    """
+    force = force - np.median(force)
+    noise = float(np.median(np.abs(force))) / _GAUSSIAN_MAD
+    if noise > 0.04 * np.abs(force).max():
+        return force, 0.0
+    loud = np.abs(force) > 6 * noise
+    width = int(np.diff(runs(np.abs(force) > 0.5 * np.abs(force).max())).max())
+    return force * maximum_filter1d(loud, 2 * min(width, 64) + 9), noise
+
+
+def _excited_band(force: Array, noise: float) -> float:
+    """The highest frequency, in cycles a sample, at which the force is still strong."""
+    power = np.abs(np.fft.rfft(force * _end_taper(force))[1:]) ** 2
+    energy = np.cumsum(power)
+    bulk = int(np.searchsorted(energy, 0.9 * energy[-1]))
+    power = uniform_filter1d(power, bulk // 8 + 1)
+    floor = max(0.02**2 * energy[bulk] / (bulk + 1), 9 * noise**2 * np.count_nonzero(force))
+    top = np.flatnonzero(power > floor).max(initial=bulk) + 1
+    return min(max(top, MIN_SAMPLES) / len(force), 0.5)
+
+
+def _end_taper(force: Array) -> Array:
+    """Hides the jump between the ends of a force that is cut off, which is no real excitation."""
+    cut_off = abs(force[0] - force[-1]) > 0.02 * np.abs(force).max()
+    return np.hanning(len(force)) if cut_off else np.ones(len(force))
+
+
+def _from_rest(responses: Array, onset: int) -> tuple[Array, float]:
+    """The responses less their offsets, and `Excitation.motion`."""
+    before = responses[: 3 * onset // 4]
+    if len(before) < 4:
+        return responses - responses.mean(axis=0), 1.0
+    motion = float(np.max(before.std(axis=0) / responses.std(axis=0)))
+    if motion > 0.2:
+        return responses - responses.mean(axis=0), motion
+    return responses - before.mean(axis=0), 0.0

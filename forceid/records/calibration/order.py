@@ -1,0 +1,153 @@
+"""Chooses the poles and how many: add the peaks that the misfit shows, drop what is not needed."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from forceid.records.calibration.excitation import Excitation
+from forceid.records.calibration.regression import Problem, Solution, refine, solve
+from forceid.records.calibration.response import Complex, Response
+from forceid.system import Array
+
+MAX_POLES = 120
+_ROUNDS = 14
+_TOLERANCE = 0.02
+"""A misfit below this share of the response is not worth another pole."""
+_LEAD = 4
+_LAG = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fitted response, and the spectra behind it: a row a line, a column a sensor."""
+
+    response: Response
+    angles: Array
+    force_spectrum: Complex
+    spectra: Complex
+    residuals: Complex
+
+
+def identify(excitation: Excitation) -> Fit:
+    force_size, sizes = np.abs(excitation.force).max(), excitation.responses.std(axis=0)
+    problem = _problem(excitation.force / force_size, excitation.responses / sizes)
+    problem = replace(problem, moving=excitation.motion > 0)
+    solution = solve(problem, np.zeros(0, complex))
+    for _ in range(_ROUNDS):
+        problem = _reweighted(problem, solution)
+        before = solution = solve(problem, solution.poles)
+        price = _price(problem)
+        added = _candidates(problem, solution, price)[: MAX_POLES - len(solution.poles)]
+        solution = solve(problem, np.concatenate([solution.poles, added]))
+        solution = _pruned(problem, refine(problem, solution, 4, price), price)
+        growth = len(solution.poles) - len(before.poles)
+        if before.cost - solution.cost < price * (max(growth, 0) + 2):
+            break
+    solution = refine(problem, solution, 8, 0.1 * price)
+    order = np.argsort(np.angle(solution.poles))
+    gain = sizes / force_size
+    taps = solution.coefficients[:, -len(problem.taps) :][:, : _LEAD + _LAG + 1]
+    return Fit(
+        Response(solution.poles[order], solution.residues().T[order] * gain, taps.T * gain, _LEAD),
+        np.angle(problem.z),
+        problem.force_spectrum * force_size,
+        problem.spectra.T * sizes,
+        solution.residuals.T * sizes,
+    )
+
+
+def _problem(force: Array, responses: Array) -> Problem:
+    """The line at 0 Hz is left out: it alone holds the sensors' offsets."""
+    samples = len(force)
+    lines = slice(1, (samples + 1) // 2)
+    padded = np.pad(force, (_LAG, _LEAD))
+    shifted = [padded[k : k + samples] for k in range(_LEAD + _LAG, -1, -1)]
+    # Near the ends the taps read a force outside the record, so those samples are left free.
+    ends = [*range(_LAG), *range(samples - _LEAD, samples)]
+    free = np.arange(samples) == np.array(ends)[:, None]
+    spectra = np.ascontiguousarray(np.fft.rfft(responses.T)[:, lines])
+    return Problem(
+        force,
+        np.exp(2j * np.pi * np.arange(samples)[lines] / samples),
+        np.fft.rfft(force)[lines],
+        spectra,
+        np.ones(spectra.shape),
+        np.fft.rfft(np.concatenate([shifted, free]))[:, lines],
+        moving=False,
+    )
+
+
+def _reweighted(problem: Problem, solution: Solution) -> Problem:
+    """Weigh each line by the misfit around it, which in the end is the noise there.
+
+    The geometric mean lets a peak that is still unfitted stand out from its surroundings.
+    """
+    size = np.abs(problem.spectra) ** 2
+    least = 1e-12 * size.mean(axis=1, keepdims=True)
+    width = max(len(problem.z) // 32, 31)
+    logarithm = uniform_filter1d(np.log(np.abs(solution.residuals) ** 2 + least), width)
+    variance = np.exp(logarithm + np.euler_gamma) + _TOLERANCE**2 * size
+    return replace(problem, weights=np.sqrt(2 / variance))
+
+
+def _price(problem: Problem) -> float:
+    """What a pole must lower the cost by: the Bayesian information criterion."""
+    sensors = len(problem.spectra)
+    return float((2 + 2 * sensors * (1 + problem.moving)) * np.log(2 * len(problem.z)))
+
+
+def _candidates(problem: Problem, solution: Solution, price: float) -> Complex:
+    """The poles that would each, alone, explain most of the misfit; the best first."""
+    samples = len(problem.force)
+    decays = np.geomspace(1 / samples, 0.5, 10)
+    gains = np.array([_gains(problem, solution, decay) for decay in decays])
+    best, width = gains.max(axis=0), gains.argmax(axis=0)
+    peaks = np.flatnonzero((best == maximum_filter1d(best, 5)) & (best > 0.5 * price))
+    chosen: list[complex] = []
+    for peak in peaks[np.argsort(-best[peaks])]:
+        new = complex(-decays[width[peak]], np.pi * peak / samples)
+        if all(abs(new.imag - old.imag) > -2 * (new.real + old.real) for old in chosen):
+            chosen.append(new)
+    return problem.limited(np.exp(np.array(chosen[:30], complex)))
+
+
+def _gains(problem: Problem, solution: Solution, decay: float) -> Array:
+    """The drop in cost from one more pole of this decay, at every half line from 0 to Nyquist.
+
+    It is |⟨f, e⟩|² / ⟨f, f⟩ for the pole's regressor f and the misfit e, and both sums are
+    convolutions over frequency.
+    """
+    samples, lines = len(problem.force), len(problem.z)
+    envelope = np.exp(-decay * np.arange(samples))
+    shape = np.fft.rfft(np.abs(np.fft.fft(envelope, 2 * samples)) ** 2)
+    gains = np.zeros(samples + 1)
+    for residual, weights in zip(solution.residuals, problem.weights, strict=True):
+        drive = problem.force_spectrum * weights / problem.z
+        match = np.fft.ifft(np.pad(drive.conj() * residual * weights, (1, 0)), samples) * samples
+        power = np.zeros(2 * samples)
+        power[2 : 2 * lines + 1 : 2] = np.abs(drive) ** 2
+        norm = np.fft.irfft(np.fft.rfft(power) * shape)[: samples + 1]
+        product = np.fft.fft(match * envelope, 2 * samples)[: samples + 1]
+        gains += np.abs(product) ** 2 / np.maximum(norm, 1e-12 * norm.max())
+    return gains
+
+
+def _pruned(problem: Problem, solution: Solution, price: float) -> Solution:
+    """Drop, one at a time, the pole whose loss costs least, while that is below its price."""
+    n = len(solution.poles)
+    coefficients, inverses = solution.coefficients.copy(), solution.inverses.copy()
+    places = np.arange(n)[:, None] + n * np.arange(4 if problem.moving else 2)
+    kept = list(range(n))
+    while kept:
+        own = places[kept]
+        blocks, values = inverses[:, own[:, :, None], own[:, None, :]], coefficients[:, own]
+        losses = np.sum(values * np.linalg.solve(blocks, values[..., None])[..., 0], axis=(0, 2))
+        weakest = int(losses.argmin())
+        if losses[weakest] > price:
+            break
+        dropped = places[kept.pop(weakest)]
+        update = np.linalg.solve(blocks[:, weakest], inverses[:, dropped])
+        coefficients -= np.einsum("sd,sdc->sc", values[:, weakest], update)
+        inverses -= inverses[:, :, dropped] @ update
+    return solution if len(kept) == n else solve(problem, solution.poles[kept])

@@ -1,0 +1,191 @@
+"""`calibrate`: checks the arrays, fits the model and judges the fit."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from forceid.errors import InputError
+from forceid.records.calibration import document, quality
+from forceid.records.calibration.excitation import MIN_SAMPLES, prepare
+from forceid.records.calibration.model import CalibratedModel
+from forceid.records.calibration.order import MAX_POLES, Fit, identify
+from forceid.records.recording import Recording
+from forceid.system import Array
+
+_POOR_FIT = 80.0
+_NO_FIT = 10.0
+
+
+def calibrate(
+    force: ArrayLike,
+    responses: ArrayLike,
+    sample_rate: float,
+    *,
+    max_frequency: float | None = None,
+    names: Sequence[str] | None = None,
+    units: Sequence[str] | None = None,
+    force_name: str = "force",
+    force_unit: str = "N",
+) -> CalibratedModel:
+    """Identify a linear model from one record with a measured force, such as a hammer hit.
+
+    `responses` has a row a sample and a column a sensor, labelled by `names` and `units`; NaN
+    marks a gap. The model holds up to `max_frequency` in Hz, by default as far as the force
+    reaches. Its order is chosen from the record.
+    """
+    force, responses = _arrays(force, responses)
+    _check_rates(sample_rate, max_frequency)
+    labels = _labels(names, units, responses.shape[1])
+    if _is_constant(force):
+        raise InputError(f'The force "{force_name}" never changes. Choose the measured force.')
+    live = [i for i, column in enumerate(responses.T) if not _is_constant(column)]
+    if not live:
+        raise InputError("No response changes during the record. Check the sensors.")
+    warnings = [
+        f'"{name}" never changes, so it is left out of the model.'
+        for i, (name, _) in enumerate(labels)
+        if i not in live
+    ][:5]
+    labels = [labels[i] for i in live]
+    excitation = prepare(force, responses[:, live], float(sample_rate), max_frequency)
+    fit = identify(excitation)
+    top = 2 * np.pi * excitation.max_frequency / excitation.sample_rate
+    fits = quality.fit_percent(fit, top)
+    warnings += [*excitation.warnings, *_judged(fit, fits, [name for name, _ in labels])]
+    sensors = [
+        {
+            "column": name,
+            "unit": unit,
+            "fit_percent": round(fits[i], 2),
+            "residues": _pairs(fit.response.residues[:, i]),
+            "taps": fit.response.taps[:, i].tolist(),
+            "measured_response": _rounded(angles * excitation.sample_rate / (2 * np.pi), ratio),
+        }
+        for i, ((name, unit), (angles, ratio)) in enumerate(
+            zip(labels, quality.measured_response(fit, top), strict=True)
+        )
+    ]
+    return CalibratedModel.from_dict(
+        {
+            "format": document.FORMAT,
+            "version": document.VERSION,
+            "sample_rate_hz": excitation.sample_rate,
+            "max_frequency_hz": float(excitation.max_frequency),
+            "force": {"name": force_name, "unit": force_unit},
+            "poles": _pairs(fit.response.poles),
+            "lead": fit.response.lead,
+            "sensors": sensors,
+            "warnings": warnings,
+        }
+    )
+
+
+def calibrate_recording(
+    recording: Recording,
+    force: str,
+    *,
+    responses: Sequence[str] | None = None,
+    max_frequency: float | None = None,
+) -> CalibratedModel:
+    """`calibrate` on a file's columns. The responses are by default all but the force."""
+    load = recording.channel(force)
+    chosen = recording.channels if responses is None else map(recording.channel, responses)
+    sensors = [channel for channel in chosen if channel is not load]
+    return calibrate(
+        load.values,
+        np.reshape([sensor.values for sensor in sensors], (len(sensors), recording.samples)).T,
+        recording.sample_rate_hz,
+        max_frequency=max_frequency,
+        names=[sensor.name for sensor in sensors],
+        units=[sensor.unit for sensor in sensors],
+        force_name=load.name,
+        force_unit=load.unit or "N",
+    )
+
+
+def _arrays(force: ArrayLike, responses: ArrayLike) -> tuple[Array, Array]:
+    try:
+        u, y = (np.asarray(v).astype(float, casting="same_kind") for v in (force, responses))
+    except (TypeError, ValueError):
+        raise InputError("The force and the responses must be arrays of real numbers.") from None
+    u = u[:, 0] if u.ndim == 2 and u.shape[1] == 1 else u
+    y = y[:, None] if y.ndim == 1 else y
+    if u.ndim != 1 or y.ndim != 2 or len(u) != len(y):
+        raise InputError(
+            f"The force has shape {u.shape} and the responses {y.shape}; they need (samples,) "
+            "and (samples, sensors)."
+        )
+    if len(u) < MIN_SAMPLES:
+        raise InputError(f"The record has {len(u)} samples; calibration needs {MIN_SAMPLES}.")
+    if not 1 <= y.shape[1] <= document.MAX_SENSORS:
+        raise InputError(
+            f"The record has {y.shape[1]} responses besides the force; calibration takes 1 to "
+            f"{document.MAX_SENSORS}."
+        )
+    if (np.abs(u) > 1e40).any() or (np.abs(y) > 1e40).any():
+        raise InputError("The record holds a value that is infinite or above 1e40.")
+    return u, y
+
+
+def _check_rates(sample_rate: float, max_frequency: float | None) -> None:
+    if not 1e-3 <= sample_rate <= 1e10:
+        raise InputError(f"The sample rate is {sample_rate:g} Hz; it must be from 1e-3 to 1e10 Hz.")
+    if max_frequency is not None and not 0 < max_frequency <= 0.50005 * sample_rate:
+        raise InputError(
+            f"The maximum frequency is {max_frequency:g} Hz; it must be above 0 and at most half "
+            f"the sample rate, {sample_rate / 2:g} Hz."
+        )
+
+
+def _labels(
+    names: Sequence[str] | None, units: Sequence[str] | None, sensors: int
+) -> list[tuple[str, str]]:
+    names = [f"response_{i + 1}" for i in range(sensors)] if names is None else names
+    units = [""] * sensors if units is None else units
+    if not len(names) == len(set(names)) == len(units) == sensors:
+        raise InputError(
+            f"{sensors} responses need as many different names and as many units; there are "
+            f"{len(set(names))} and {len(units)}."
+        )
+    if not all(0 < len(name) <= document.MAX_NAME for name in names):
+        raise InputError(f"A response's name must have 1 to {document.MAX_NAME} characters.")
+    return list(zip(names, units, strict=True))
+
+
+def _is_constant(values: Array) -> bool:
+    known = values[~np.isnan(values)]
+    return not len(known) or bool(np.ptp(known) <= 1e-40)
+
+
+def _judged(fit: Fit, fits: Sequence[float], names: Sequence[str]) -> list[str]:
+    if max(fits) < _NO_FIT:
+        raise InputError(
+            f"The force explains none of the responses: the best fit is {max(fits):.0f} %. Check "
+            "that the force column is the right one and that its sensor was working."
+        )
+    warnings = []
+    poor = [f'"{n}" ({f:.0f} %)' for n, f in zip(names, fits, strict=True) if f < _POOR_FIT]
+    if poor:
+        warnings.append(
+            f"The model fits {', '.join(poor)} poorly, so forces estimated with it are doubtful. "
+            "Look for noise, an overloaded sensor, a rattle or a second, unmeasured force."
+        )
+    if len(fit.response.poles) >= 0.95 * MAX_POLES:
+        warnings.append(
+            f"The band holds more than the {MAX_POLES} modes that a model can have. Choose a "
+            "lower maximum frequency."
+        )
+    return warnings
+
+
+def _pairs(values: np.ndarray) -> list[list[float]]:
+    return np.column_stack([values.real, values.imag]).tolist()
+
+
+def _rounded(frequency: Array, ratio: np.ndarray) -> list[list[float]]:
+    """The curve is only drawn, so a few digits keep the file small."""
+    return [
+        [float(f"{f:.7g}"), float(f"{value.real:.4g}"), float(f"{value.imag:.4g}")]
+        for f, value in zip(frequency, ratio, strict=True)
+    ]
