@@ -1,0 +1,106 @@
+"""Finds the dashboard and serves it: with gunicorn, or with waitress on Windows."""
+
+import importlib
+import os
+import shutil
+import socket
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from forceid.errors import InputError
+from forceid.hosting.config import settings
+from forceid.hosting.store import data_folder
+
+_THREADS = 4
+
+
+def load_dashboard() -> Any:
+    """Import app.py, from inside an installed package or else from the checkout's root."""
+    package = Path(__file__).resolve().parents[1]
+    folder = package / "_dashboard" if (package / "_dashboard").is_dir() else package.parent
+    sys.path.insert(0, str(folder))
+    return importlib.import_module("app").server
+
+
+def serve(server: Any) -> None:
+    """Warm up once, then serve a Flask server that `create_dash` made until told to stop."""
+    _check_address()
+    print("Preparing the estimators. The first start compiles them and takes longer.", flush=True)
+    server.extensions["forceid"].prepare()
+    if sys.platform == "win32":
+        _serve_with_waitress(server)
+    else:
+        _serve_with_gunicorn(server)
+
+
+def _check_address() -> None:
+    """Refuse now what the server would refuse only after the warm-up."""
+    host, port = settings().host, settings().port
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        reason = str(error.strerror).partition(" (")[0].lower()
+        raise InputError(
+            f"Cannot listen on {_address()}: {reason}. Choose another --port or --host."
+        ) from error
+
+
+def _address() -> str:
+    host = settings().host
+    return f"[{host}]:{settings().port}" if ":" in host else f"{host}:{settings().port}"
+
+
+def _announce() -> None:
+    print(f"forceid is at http://{_address()}{settings().url_prefix} (Ctrl+C stops it)", flush=True)
+
+
+def _clean_up() -> None:
+    """No job outlives the server, and no upload stays on its disk."""
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            child.kill()
+    shutil.rmtree(data_folder(), ignore_errors=True)
+
+
+def _serve_with_waitress(server: Any) -> None:
+    import waitress
+
+    _announce()
+    try:
+        waitress.serve(server, listen=_address(), threads=_THREADS * settings().workers)
+    finally:
+        _clean_up()
+
+
+def _serve_with_gunicorn(server: Any) -> None:
+    from gunicorn.app.base import BaseApplication
+
+    options = {
+        "bind": _address(),
+        "workers": settings().workers,
+        "worker_class": "gthread",
+        "threads": _THREADS,
+        "timeout": 60,
+        "graceful_timeout": 5,
+        "keepalive": 75,
+        "control_socket_disable": True,
+        "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else None,
+        "logger_class": "forceid.hosting.gunicorn_log.Logger",
+        "when_ready": lambda arbiter: _announce(),
+        "on_exit": lambda arbiter: _clean_up(),
+    }
+
+    class Application(BaseApplication):
+        def load_config(self) -> None:
+            for name in options.keys() & self.cfg.settings.keys():
+                self.cfg.set(name, options[name])
+
+        def load(self) -> Any:
+            return server
+
+    Application().run()

@@ -1,0 +1,93 @@
+"""A small dashboard whose jobs misbehave on request. `python -m tests.hosting.toy serve|worker`."""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+from dash import Input, Output, dcc, html
+
+from callbacks.hosting import create_dash, register_job, uploads
+from forceid.errors import InputError
+from layouts.jobs import job_panel
+
+ASSETS = Path(__file__).resolve().parents[2] / "assets"
+
+
+def square(task):
+    time.sleep(task["seconds"])
+    if task["n"] == task.get("refuse"):
+        raise InputError("That number is refused.", "n")
+    return {"square": task["n"] ** 2, "pid": os.getpid()}
+
+
+def work(request, job):
+    if "pid_file" in request:
+        Path(request["pid_file"]).write_text(str(os.getpid()))
+    if "refuse" in request:
+        raise InputError(request["refuse"], "some.key")
+    if "crash" in request:
+        raise KeyError(request["crash"])
+    if "token" in request:
+        return uploads.get(request["token"]).decode()
+    if "squares" in request:
+        tasks = ({"n": n, **request["task"]} for n in range(request["squares"]))
+        return list(job.mapper(square, tasks))
+    time.sleep(request.get("deaf", 0))
+    while "until" in request and not Path(request["until"]).exists():
+        job.progress(1, 4)
+        time.sleep(0.01)
+    return {"echo": request.get("echo"), "nice": os.nice(0)}
+
+
+def build():
+    # Imported by its real name, so that jobs find it when this file is __main__.
+    from tests.hosting.toy import work
+
+    app = create_dash(
+        assets_folder=str(ASSETS),
+        assets_ignore=r"^(?!jobs\.js$)",
+        suppress_callback_exceptions=True,
+    )
+    app.layout = html.Div(
+        [
+            dcc.Input(id="text"),
+            html.Div(id="echo"),
+            html.Div(id="late"),
+            dcc.Graph(id="graph", figure={"data": [{"y": [1, 3, 2]}]}),
+            dcc.Markdown(r"$\gamma^2$", mathjax=True),
+        ]
+    )
+    register_job(app, "toy", work)
+
+    @app.callback(Output("late", "children"), Input("late", "id"))
+    def mount(_):
+        return [job_panel("toy"), html.Pre(id="answer")]
+
+    @app.callback(Output("echo", "children"), Input("text", "value"))
+    def echo(text):
+        if text and text.startswith("crash"):
+            raise ValueError(text)
+        if text and text.startswith("hang "):
+            Path(text.removeprefix("hang ")).write_text(str(os.getpid()))
+            time.sleep(60)
+        return text
+
+    app.clientside_callback(
+        "(answer) => JSON.stringify(answer)",
+        Output("answer", "children"),
+        Input("toy-answer", "data"),
+    )
+    return app
+
+
+if __name__ == "__main__":
+    server = build().server
+    if sys.argv[1] == "worker":
+        from forceid.hosting.cluster import run_worker
+
+        run_worker(2)
+    else:
+        from forceid.hosting.server import serve
+
+        serve(server)
