@@ -29,7 +29,10 @@ def is_time_name(header: str) -> bool:
     name, unit = split_header(header)
     if (known := parse_unit(unit)) and known.si != "s":
         return False
+    name = name.removesuffix(".values")
     words = set(words_of(name.rpartition(".")[2] or name))
+    if name == "X_Value":
+        return True
     if words == {"t"}:
         return not re.search(r"\d", name) and (not unit or known is not None)
     if len(words) == 1 and (own := parse_unit(name)) and len(name) > 1:

@@ -18,6 +18,8 @@ from forceid.records.units import Unit, bare, parse_unit, split_header
 
 Source = str | Path | bytes
 _LARGEST = 1e100
+_CALENDAR_SECONDS = 1e8
+"""A later start counts from some epoch, and would cost the times their last digits."""
 
 
 def read_recording(
@@ -55,7 +57,7 @@ def read_recording(
     return Recording(
         name or ("record" if isinstance(source, bytes) else Path(source).name),
         float(rate),
-        table.start_time,
+        table.start_time if abs(table.start_time) < _CALENDAR_SECONDS else 0.0,
         channels,
         (*table.notes, *notes, *_unit_notes(channels), *_gap_notes(channels)),
         table.warnings,

@@ -24,6 +24,7 @@ class TableBuilder:
     def __init__(self, layout: Layout, options: Options, usual_mark: str | None = ".") -> None:
         self._layout, self._options, self._usual_mark = layout, options, usual_mark
         self._kept = [j for j, kind in enumerate(layout.kinds) if kind != "text"]
+        self.width = self._kept[-1] + 1
         self._marks = {j: options.decimal for j in self._kept if layout.kinds[j] != "stamp"}
         self._clocks = {j: Clock() for j in self._kept if layout.kinds[j] == "stamp"}
         self._blocks: list[Array] = []
@@ -32,9 +33,9 @@ class TableBuilder:
         self._footer: list[tuple[int, InputError]] = []
 
     def plain_mark(self) -> str | None:
-        """The decimal mark, once all columns are known to be numbers that share it."""
+        """The decimal mark, once the first `width` columns are known to be numbers that share it."""
         marks = set(self._marks.values()) - {None}
-        plain = len(self._marks) == len(self._layout.kinds) and not self._footer
+        plain = list(self._marks) == list(range(self.width)) and not self._footer
         return marks.pop() if plain and len(marks) == 1 else None
 
     def add_numbers(self, rows: np.ndarray, values: Array) -> None:

@@ -57,7 +57,7 @@ def evenly_sampled(
     columns = tuple(
         replace(c, values=timebase.on_grid(c.values, time, grid)) for c in table.columns
     )
-    start = 0.0 if found.is_clock or abs(time[0]) > 1e8 else float(time[0])
+    start = 0.0 if found.is_clock else float(time[0])
     return replace(table, columns=columns, rows=None, start_time=start), grid.rate
 
 

@@ -90,7 +90,8 @@ _NO_UNIT = {"", "-", "--", "–", "1", "none", "n/a", "unitless"}
 
 
 def parse_unit(text: str) -> Unit | None:
-    spelled = unicodedata.normalize("NFKC", bare(text))
+    """Also reads a µ or ² whose UTF-8 was once taken for a code page."""
+    spelled = unicodedata.normalize("NFKC", bare(text).replace("Â", "").replace("Î¼", "μ"))
     for old, new in (("μ", "u"), ("−", "-"), ("ɛ", "ε"), ("^", ""), ("**", ""), ("_per_", "/")):
         spelled = spelled.replace(old, new)
     spelled = re.sub(r"\s*/\s*|[\s_.·*]+", "/", spelled.rstrip("."))

@@ -32,10 +32,10 @@ def read(file: BinaryIO, options: Options) -> Table:
         layout = _layout(head, lines, delimiter)
         builder = TableBuilder(layout, options, None if delimiter == ";" else ".")
         start = head[layout.first][0]
-        add_lines(builder, lines[start - 1 :], start, delimiter, len(layout.kinds))
+        add_lines(builder, lines[start - 1 :], start, delimiter)
         row = len(lines) + 1
         for lines in blocks:
-            add_lines(builder, lines, row, delimiter, len(layout.kinds))
+            add_lines(builder, lines, row, delimiter)
             row += len(lines)
     table = builder.table()
     return replace(table, notes=notes + table.notes)
@@ -54,11 +54,9 @@ def line_blocks(text: TextIO, file: BinaryIO) -> Iterator[list[str]]:
         yield lines
 
 
-def add_lines(
-    builder: TableBuilder, lines: list[str], first: int, delimiter: str, width: int
-) -> None:
+def add_lines(builder: TableBuilder, lines: list[str], first: int, delimiter: str) -> None:
     """Plain numbers go through NumPy's parser; a block with anything else, cell by cell."""
-    mark = builder.plain_mark()
+    mark, width = builder.plain_mark(), builder.width
     values = None if mark is None else _plain_numbers(lines, delimiter, mark)
     if values is not None and values.shape == (len(lines), width):
         builder.add_numbers(first + np.arange(len(lines)), values)
@@ -78,12 +76,25 @@ def _plain_numbers(lines: list[str], delimiter: str, mark: str) -> np.ndarray | 
         if delimiter == "," or any("." in line for line in lines):
             return None
         lines = [line.replace(",", ".") for line in lines]
+    if delimiter != SPACES:
+        lines = _with_gaps_spelled(lines, delimiter)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return np.loadtxt(lines, delimiter=delimiter.strip(" ") or None, comments=None, ndmin=2)
     except ValueError:
         return None
+
+
+def _with_gaps_spelled(lines: list[str], delimiter: str) -> list[str]:
+    """NaN in each empty cell, unless a whole row is empty."""
+    text = "\n".join(["", *lines, ""])
+    pairs = (delimiter * 2, delimiter * 2, "\n" + delimiter, delimiter + "\n")
+    if not any(pair in text for pair in pairs) or not all(line.strip(delimiter) for line in lines):
+        return lines
+    for pair in pairs:
+        text = text.replace(pair, "nan".join(pair))
+    return text[1:-1].split("\n")
 
 
 def split(line: str, delimiter: str) -> list[str]:
