@@ -1,0 +1,221 @@
+"""Runs the kernels over a record, in stretches that bound the memory."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forceid import progress
+from forceid.estimators.auto import kernels
+from forceid.estimators.auto.kernels import StateSpace, Track
+from forceid.estimators.auto.rows import LANES, padded
+from forceid.system import Array
+
+SETTLED = 1e-9
+"""The gains count as settled once no variance changes by more than this share."""
+_TAPE_VALUES = 6_000_000
+_COAST_SAMPLES = 100_000
+_SHORTEST = 32
+
+
+def state_space(
+    matrix: Array, varying: np.ndarray, values: Array, driven: np.ndarray
+) -> StateSpace:
+    """A model from F above H. Its standard deviations are still to be set."""
+    n = matrix.shape[1]
+    wide = np.zeros((len(matrix), padded(n)))
+    wide[:, :n] = matrix
+    flat = (varying // n * padded(n) + varying % n).astype(np.uint64)
+    pattern = wide != 0
+    pattern.flat[flat.astype(np.intp)] = True
+    starts = np.concatenate([[0], np.cumsum(pattern.sum(axis=1))]).astype(np.uint32)
+    columns = np.nonzero(pattern)[1].astype(np.uint32)
+    values, driven = np.ascontiguousarray(values), driven.astype(np.int64)
+    return StateSpace(n, wide, starts, columns, flat, values, driven, np.ones((1, 0)), np.ones(0))
+
+
+def _aligned(rows: int, columns: int) -> Array:
+    """Unset values whose rows start on cache lines."""
+    memory = np.empty(rows * columns + LANES)
+    skip = -memory.__array_interface__["data"][0] // 8 % LANES
+    return memory[skip : skip + rows * columns].reshape(rows, columns)
+
+
+@dataclass(frozen=True, eq=False)
+class _Exact:
+    """A stretch with changing gains: the state that it began from, and its tape if kept."""
+
+    first: int
+    last: int
+    mean: Array
+    root: Array
+    tape: tuple[Array, Array] | None
+
+
+@dataclass(frozen=True, eq=False)
+class _Settled:
+    """A stretch with fixed gains, which had already settled at the sample `since`."""
+
+    first: int
+    last: int
+    since: int
+    root: Array
+    gains: Array
+
+
+@dataclass(eq=False)
+class Smoother:
+    """Filters on creation, from a first state with the mean and covariance root `start`.
+
+    `smooth()` then replaces the filtered outputs in `track` by smoothed ones.
+    """
+
+    model: StateSpace
+    start: tuple[Array, Array]
+    measurements: Array
+    known: Array
+    filter_only: bool = False
+    with_shocks: bool = False
+    tolerance: float = SETTLED
+    _stretches: list[_Exact | _Settled] = field(default_factory=list, init=False)
+
+    def __post_init__(self) -> None:
+        (samples, p), n, q = self.measurements.shape, self.model.states, len(self.model.driven)
+        count, span = len(self.model.matrix) - n, self.model.matrix.shape[1]
+        outputs = (np.empty((samples, columns)) for columns in (count, count, p, p))
+        shocks = (np.empty((samples if self.with_shocks else 1, q + p)) for _ in range(2))
+        self.track = Track(self.measurements, self.known, *outputs, *shocks)
+        self._width = padded(n + max(3 * q, n // 4))
+        self._period = (self._width - n) // q
+        self._per_sample = self._width * (count + n // self._period + 1)
+        self._room = 0 if self.filter_only else _TAPE_VALUES
+        self._mean, self._gains = np.zeros((2, span)), np.zeros((count, span))
+        self._roots = _aligned(2 * n, self._width)
+        self._roots[:] = 0.0
+        self._mean[0, :n], self._roots[:n, :n] = self.start
+        self._done = 0
+        with progress.stage(0.0, 1.0 if self.filter_only else 0.4):
+            self._filter()
+
+    def log_likelihood(self) -> float:
+        """Of the measurements, leaving out the factors of 2π. Call it before `smooth`."""
+        whitened = self.track.whitened
+        terms = whitened**2 + np.log(self.track.variances[:, : whitened.shape[1]] + 1e-300)
+        return -0.5 * float(terms.sum(where=~np.isnan(self.measurements)))
+
+    def smooth(self) -> Track:
+        n, samples = self.model.states, len(self.measurements)
+        belief, scratch = _aligned(self._width + 1, self._width), _aligned(2 * n, self._width)
+        belief[:] = 0.0
+        belief[1 : n + 1, :n] = np.eye(n)
+        for stretch in reversed(self._stretches):
+            if isinstance(stretch, _Settled):
+                self._coast_back(stretch, belief)
+                continue
+            tape = stretch.tape
+            if tape is None:
+                self._mean[:], self._roots[:n, :n] = stretch.mean, stretch.root
+                tape = self._advance(stretch.first, stretch.last, taped=True)
+            kernels.retrace(
+                self.model, self.track, stretch.first, stretch.last, belief, scratch, *tape
+            )
+            progress.report(1 - 0.6 * stretch.first / samples, 1)
+        for stretch in self._stretches:
+            if isinstance(stretch, _Settled):
+                self._spread_variances(stretch)
+        return self.track
+
+    def _filter(self) -> None:
+        shortest = max(_SHORTEST, self.model.states)
+        wait = shortest
+        for begin, end in self._uniform_runs(3 * shortest):
+            self._exact_to(begin)
+            while self._done < end:
+                elapsed = self._done - begin
+                self._exact_to(min(self._done + max(elapsed // 2, wait - elapsed, shortest), end))
+                since = (begin + self._done) // 2
+                if self._done < end and self._has_settled(since, end):
+                    wait = self._done - begin
+                    self._coast_to(end, since)
+        self._exact_to(len(self.measurements))
+
+    def _uniform_runs(self, shortest: int) -> Iterator[tuple[int, int]]:
+        """Long stretches over which neither the model nor the set of working sensors changes."""
+        if len(self.model.varying) or len(self.model.shock_std) > 1:
+            return
+        blank = np.isnan(self.measurements)
+        if not blank.any():
+            yield 0, len(blank)
+            return
+        changes = np.flatnonzero((blank[1:] != blank[:-1]).any(axis=1)) + 1
+        edges = np.concatenate([[0], changes, [len(blank)]])
+        for i in np.flatnonzero(np.diff(edges) >= shortest):
+            yield int(edges[i]), int(edges[i + 1])
+
+    def _has_settled(self, since: int, end: int) -> bool:
+        recent = self.track.variances[since : self._done]
+        if not (np.abs(recent - recent[-1]) <= self.tolerance * recent[-1]).all():
+            return False
+        # With precise sensors the gains can linger near values that would not be stable for good.
+        n, matrix = self.model.states, self.model.matrix
+        loop = matrix[:n, :n].copy()
+        for j in np.flatnonzero(~np.isnan(self.measurements[since]))[::-1]:
+            loop -= np.outer(loop @ self._gains[j, :n] / recent[-1, j], matrix[n + j, :n])
+        return bool(np.abs(np.linalg.eigvals(loop)).max() < 1 + 1 / (end - self._done))
+
+    def _exact_to(self, end: int) -> None:
+        n = self.model.states
+        while self._done < end:
+            first = self._done
+            last = min(end, first + max(_TAPE_VALUES // self._per_sample, _SHORTEST))
+            self._room -= (last - first) * self._per_sample
+            mean, root = self._mean.copy(), self._roots[:n, :n].copy()
+            tape = self._advance(first, last, taped=self._room >= 0)
+            if not self.filter_only:
+                kept = tape if self._room >= 0 else None
+                self._stretches.append(_Exact(first, last, mean, root, kept))
+            self._done = last
+            progress.report(last, len(self.measurements))
+
+    def _advance(self, first: int, last: int, taped: bool) -> tuple[Array, Array]:
+        steps = last - first if taped else 1
+        views = _aligned(steps * len(self._gains), self._width)
+        mirrors = _aligned(-(-steps // self._period) * self.model.states, self._width)
+        model = self.model
+        if len(model.varying):  # the kernel writes each sample's entries into the matrix
+            model = model._replace(matrix=model.matrix.copy())
+        kernels.advance(
+            model, self.track, first, last, self._mean, self._roots, views, mirrors, self._gains
+        )
+        return views, mirrors
+
+    def _coast_to(self, end: int, since: int) -> None:
+        n = self.model.states
+        root, gains = self._roots[:n, :n].copy(), self._gains.copy()
+        self._stretches.append(_Settled(self._done, end, since, root, gains))
+        while self._done < end:
+            last = min(end, self._done + _COAST_SAMPLES)
+            kernels.coast(self.model, self.track, self._done, last, self._mean, gains)
+            self._done = last
+            progress.report(last, len(self.measurements))
+
+    def _coast_back(self, stretch: _Settled, belief: Array) -> None:
+        """The mean of ξ is Sᵀ times the adjoint, at either end of the stretch."""
+        n, samples, root = self.model.states, len(self.measurements), stretch.root
+        adjoint = np.zeros_like(self._mean)
+        if stretch.last < samples:
+            size = np.linalg.norm(root, axis=1)
+            size[size == 0] = 1.0
+            adjoint[0, :n] = np.linalg.lstsq(root.T / size, belief[0, :n], rcond=1e-13)[0] / size
+        for last in range(stretch.last, stretch.first, -_COAST_SAMPLES):
+            first = max(stretch.first, last - _COAST_SAMPLES)
+            kernels.coast_back(self.model, self.track, first, last, adjoint, stretch.gains)
+            progress.report(1 - 0.6 * first / samples, 1)
+        belief[0, :n] = adjoint[0, :n] @ root
+
+    def _spread_variances(self, stretch: _Settled) -> None:
+        """The variances were smoothed as if the stretch were cut out: put it back at `since`."""
+        since, resume = stretch.since, stretch.since + stretch.last - stretch.first
+        for variances in (self.track.variances, self.track.shock_variances)[: 1 + self.with_shocks]:
+            variances[resume : stretch.last] = variances[since : stretch.first]
+            variances[since:resume] = variances[since]
