@@ -1,0 +1,21 @@
+FROM python:3.12-slim AS build
+WORKDIR /source
+COPY requirements.txt requirements-redis.txt ./
+RUN python -m venv /opt/forceid \
+    && /opt/forceid/bin/pip install --no-cache-dir --requirement requirements-redis.txt
+COPY . .
+RUN /opt/forceid/bin/pip install --no-cache-dir --no-deps .
+
+FROM python:3.12-slim
+COPY --from=build /opt/forceid /opt/forceid
+RUN useradd --uid 10001 --no-create-home forceid
+# Only /tmp is written to. Kernels are compiled there at the first start, for the processor at hand.
+ENV PATH=/opt/forceid/bin:$PATH \
+    FORCEID_HOST=0.0.0.0 \
+    NUMBA_CACHE_DIR=/tmp/numba \
+    PYTHONUNBUFFERED=1
+USER 10001
+EXPOSE 8050
+HEALTHCHECK --interval=15s --timeout=5s --start-period=300s CMD ["python", "-c", \
+    "import http.client, os, sys; c = http.client.HTTPConnection('127.0.0.1', int(os.environ.get('FORCEID_PORT', 8050))); c.request('GET', '/healthz'); sys.exit(c.getresponse().status != 200)"]
+CMD ["forceid", "serve"]

@@ -1,0 +1,29 @@
+# Each target sets up what it needs in .venv. Choose the interpreter with PYTHON=python3.12, and
+# pass flags on with ARGS, as in `make run ARGS="--port 9000"`.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test check
+
+run: .venv/installed
+	$(BIN)/forceid serve $(ARGS)
+
+test: .venv/installed-dev
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+check: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit("forceid needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml requirements.txt | $(BIN)/pip
+	$(BIN)/pip install --requirement requirements.txt --editable .
+	@touch $@
+
+.venv/installed-dev: .venv/installed requirements-redis.txt requirements-dev.txt
+	$(BIN)/pip install --requirement requirements-dev.txt
+	@touch $@
