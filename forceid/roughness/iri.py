@@ -18,7 +18,8 @@ def iri(profile: Profile) -> float | None:
     """In metres a kilometre. None for a road shorter than the car's run-in."""
     if profile.length < RUN_IN:
         return None
-    return 1000 * float(suspension_travel(profile)[-1]) / profile.length
+    under_tyre = profile.averaged(TYRE_LENGTH)
+    return 1000 * float(suspension_travel(under_tyre)[-1]) / under_tyre.length
 
 
 def suspension_travel(profile: Profile) -> Array:
@@ -27,7 +28,7 @@ def suspension_travel(profile: Profile) -> Array:
     The car is driven by the road's slope, which is constant between stations, so that its
     states are the slopes of the two masses' paths and their rates.
     """
-    x, z = profile.stations, _under_tyre(profile)
+    x, z = profile.stations, profile.elevations
     A = np.array(
         [
             [0, 1, 0, 0],
@@ -38,23 +39,11 @@ def suspension_travel(profile: Profile) -> Array:
     )
     poles, modes = np.linalg.eig(A)
     steady = np.linalg.solve(modes, np.array([1.0, 0.0, 1.0, 0.0]))
-    first_slope = (np.interp(x[0] + RUN_IN, x, z) - z[0]) / RUN_IN
+    first_slope = (np.interp(x[0] + RUN_IN, x, z) - z[0]) / min(RUN_IN, profile.length)
     steps = np.diff(x)
     weights = (modes[0] - modes[2]) * steady
     rates = _stroke_rates(poles / SPEED, weights, steps, np.diff(z) / steps, first_slope)
     return np.concatenate([[0.0], np.cumsum(rates * steps)])
-
-
-def _under_tyre(profile: Profile) -> Array:
-    """A tyre bridges what is shorter than 250 mm.
-
-    Joining the stations with straight lines already averages over their spacing, and the two
-    widths add as squares. At a spacing of 250 mm or more the road is left as it is.
-    """
-    missing = TYRE_LENGTH**2 - 2 * profile.spacing**2
-    if missing <= 0:
-        return profile.elevations
-    return profile.averaged(profile.stations, np.sqrt(missing))
 
 
 @kernel

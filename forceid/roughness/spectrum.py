@@ -40,17 +40,19 @@ class Spectrum:
         return next((name for name, middle in CLASS_LEVELS.items() if level < 2 * middle), "H")
 
 
-def spectrum(profile: Profile) -> Spectrum | None:
+def spectrum(profile: Profile, survey_spacing: float = 0.0) -> Spectrum | None:
     """None where the profile is too short or too coarse to fill one band.
 
+    `survey_spacing` is that of a coarser survey behind the profile, which holds no shorter waves.
     The periodogram is taken of the slope, whose spectrum is nearly flat: that of the elevation
     falls so steeply that long waves would leak over the short ones.
     """
-    count, step = len(profile.stations), profile.spacing
-    slope = np.diff(profile.at(profile.stations[0] + step * np.arange(count))) / step
+    step = profile.spacing
+    slope = np.diff(profile.even().elevations) / step
     frequencies = np.fft.rfftfreq(len(slope), step).astype(float)
     # Above half the Nyquist frequency, aliasing and the resampling of uneven stations distort it.
-    usable = (frequencies >= BAND[0]) & (frequencies <= min(BAND[1], 0.25 / step))
+    highest = min(BAND[1], 0.25 / max(step, survey_spacing))
+    usable = (frequencies >= BAND[0]) & (frequencies <= highest)
     if usable.sum() < _FEWEST_LINES:
         return None
     window, frequencies = _taper(len(slope)), frequencies[usable]

@@ -16,9 +16,9 @@ Profiles = dict[Literal["true", "estimate"], Profile]
 _NAMES = {"true": "True", "estimate": "Estimated"}
 
 
-def road_quantities(road: Profile) -> tuple[Quantity, ...]:
+def road_quantities(road: Profile, survey_spacing: float) -> tuple[Quantity, ...]:
     """The class and the index, each where the road is long enough to have one."""
-    found, index = spectrum(road), iri(road)
+    found, index = spectrum(road, survey_spacing), iri(road)
     quantities = [] if found is None else [Quantity("iso_class", "ISO class", found.iso_class)]
     if index is not None:
         quantities.append(Quantity("iri", "IRI", index, "m/km"))
@@ -32,25 +32,32 @@ def bridge_quantities(bending_stiffness: float, frequency: float) -> tuple[Quant
     )
 
 
-def charts(findings: Findings, simulation: Simulation | None) -> tuple[Chart, ...]:
+def retrieved_road(findings: Findings) -> Profile:
     assert findings.position is not None
-    window, x = findings.window, findings.position[findings.window]
+    return Profile(findings.position[findings.window], findings.values[findings.window, 0])
+
+
+def charts(
+    findings: Findings, simulation: Simulation | None, survey_spacing: float
+) -> tuple[Chart, ...]:
+    retrieved = retrieved_road(findings)
+    window, x = findings.window, retrieved.stations
     roads: Profiles = {}
     deflections: Profiles = {}
     if simulation is not None:
         roads["true"] = Profile(x, simulation.inputs[window, 0])
         deflections["true"] = Profile(x, simulation.curves["deflection"][window])
-    roads["estimate"] = Profile(x, findings.values[window, 0])
+    roads["estimate"] = retrieved
     deflections["estimate"] = Profile(x, findings.curves["deflection"][window])
-    return (*_spectrum_charts(roads), _deflection_chart(deflections))
+    return (*_spectrum_charts(roads, survey_spacing), _deflection_chart(deflections))
 
 
-def _spectrum_charts(roads: Profiles) -> tuple[Chart, ...]:
+def _spectrum_charts(roads: Profiles, survey_spacing: float) -> tuple[Chart, ...]:
     """One chart, or none where the span is too short or too coarsely sampled."""
     curves = tuple(
         Curve(_NAMES[role], role, found.frequencies, found.density)
         for role, road in roads.items()
-        if (found := spectrum(road)) is not None and found.level > 0
+        if (found := spectrum(road, survey_spacing)) is not None and found.level > 0
     )
     if not curves:
         return ()

@@ -16,7 +16,7 @@ from forceid.system import Array
 
 MODES = 3
 FREQUENCIES = (0.4, 40.0)
-_GRID_RATIO = 1.03
+_GRID_POINTS = 156  # 3 % apart
 _CANDIDATES = 3
 _NUDGE = 1e-4
 
@@ -69,14 +69,14 @@ def fit_bridge(crossing: Crossing, residual: Array, forces: Array) -> FittedBrid
         trial = np.subtract(*beam.deflections(log_frequency))
         return -(max(float(trial @ residual), 0.0) ** 2) / float(trial @ trial)
 
-    grid = np.arange(np.log(FREQUENCIES[0]), np.log(FREQUENCIES[1]), np.log(_GRID_RATIO))
+    grid = np.log(np.geomspace(*FREQUENCIES, _GRID_POINTS))
     costs = np.array([misfit(point) for point in grid])
     if not costs.min() < 0:
         return None
     padded = np.pad(costs, 1, constant_values=np.inf)
     dips = np.flatnonzero((costs <= padded[:-2]) & (costs <= padded[2:]))
     refined = [
-        minimize_scalar(misfit, bounds=grid[i] + np.log(_GRID_RATIO) * np.array([-1, 1]))
+        minimize_scalar(misfit, bounds=grid[i] + (grid[1] - grid[0]) * np.array([-1, 1]))
         for i in dips[np.argsort(costs[dips])[:_CANDIDATES]]
     ]
     best = min(refined, key=lambda found: found.fun)

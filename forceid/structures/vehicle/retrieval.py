@@ -6,13 +6,13 @@ import numpy as np
 
 from forceid.estimators.base import Estimate, Quantity
 from forceid.record import Record
-from forceid.roughness.profile import Profile
 from forceid.structures.base import Findings
 from forceid.structures.vehicle import residual
 from forceid.structures.vehicle.body import AXLES, Body
 from forceid.structures.vehicle.crossing import Crossing
-from forceid.structures.vehicle.figures import bridge_quantities, road_quantities
+from forceid.structures.vehicle.figures import bridge_quantities
 from forceid.structures.vehicle.fit import FREQUENCIES, FittedBridge, fit_bridge
+from forceid.structures.vehicle.merging import merged
 from forceid.system import Array, Channel, LinearSystem
 
 ROUGHNESS = Channel("roughness", "m", "elevation")
@@ -22,12 +22,16 @@ _DOUBTFUL_FIT = 0.05
 
 @dataclass(frozen=True, eq=False)
 class _Correction:
-    """At each place: the roughness, the deflection that was deducted, and that step's variance."""
+    """At each place: the roughness, the deflection that was deducted, and that step's variance.
+
+    `variance` is None where it cannot be known. `shares` say how much of the variance of each
+    axle's contact is left in the roughness.
+    """
 
     roughness: Array
     deflection: Array
-    variance: Array | float = 0.0
-    both_axles: bool = False
+    variance: Array | None = None
+    shares: tuple[float, float] = (1.0, 0.0)
     quantities: tuple[Quantity, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -46,10 +50,10 @@ def retrieve(
         return values
 
     std = None
-    if estimate.input_std is not None:
+    if estimate.input_std is not None and found.variance is not None:
         stds = _shifted(estimate.input_std, -estimate.delay)
         front, rear = crossing.by_place(stds)
-        variance = (front**2 + rear**2) / 4 if found.both_axles else front**2
+        variance = found.shares[0] * front**2 + found.shares[1] * rear**2
         std = _shifted(whole(stds[:, 0], np.sqrt(variance + found.variance)), estimate.delay)
     return Findings(
         (ROUGHNESS,),
@@ -59,8 +63,8 @@ def retrieve(
         crossing.window,
         crossing.position,
         curves={"deflection": whole(np.zeros(record.samples), found.deflection)},
-        quantities=road_quantities(Profile(crossing.places, found.roughness)) + found.quantities,
-        warnings=found.warnings + _sensor_warnings(system) + _lift_off(forces, crossing),
+        quantities=found.quantities,
+        warnings=found.warnings + _sensor_warnings(system) + _lift_off(system, forces, crossing),
     )
 
 
@@ -77,11 +81,12 @@ def _correct(
     if correction == "fitted":
         bridge = fit_bridge(crossing, front - rear, forces)
         if bridge is not None:
+            roughness, share = merged(front - bridge.front, rear - bridge.rear)
             return _Correction(
-                (front - bridge.front + rear - bridge.rear) / 2,
+                roughness,
                 bridge.front,
                 bridge.variance,
-                True,
+                (share / 4, share / 4),
                 bridge_quantities(bridge.bending_stiffness, bridge.frequency),
                 _fit_warnings(bridge),
             )
@@ -148,8 +153,12 @@ def _sensor_warnings(system: LinearSystem) -> tuple[str, ...]:
     return ("Without a displacement sensor the road's level and its long waves drift freely.",)
 
 
-def _lift_off(forces: Array | None, crossing: Crossing) -> tuple[str, ...]:
-    share = 0.0 if forces is None else np.mean((forces[crossing.window] < 0).any(axis=1))
+def _lift_off(system: LinearSystem, forces: Array | None, crossing: Crossing) -> tuple[str, ...]:
+    """Only accelerometers give the forces well enough sample by sample."""
+    names = {channel.name for channel in system.outputs}
+    if forces is None or not names >= {f"acceleration@{axle}" for axle in AXLES}:
+        return ()
+    share = np.mean((forces[crossing.window] < 0).any(axis=1))
     if share < 0.01:
         return ()
     return (

@@ -71,8 +71,7 @@ class MeasuredRoad(Section):
         spacing = float(f"{max(own, fitting):.9g}")
         count = min(int(profile.length / spacing + 1e-4) + 1, MAX_POINTS)
         stations = profile.stations[0] + spacing * np.arange(count)
-        thinned = spacing > 1.5 * own
-        elevations = profile.averaged(stations, spacing) if thinned else profile.at(stations)
+        elevations = profile.averaged(spacing).at(stations)
         return {"spacing": spacing, "elevations": np.round(elevations - elevations[0], 6).tolist()}
 
     @property

@@ -1,10 +1,10 @@
 """The vehicle, its road and its bridge as settings."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal, Self
+from dataclasses import replace
+from typing import Literal, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 from pydantic import model_validator
 
 from forceid.charts import Chart
@@ -26,9 +26,6 @@ from forceid.structures.vehicle.drawing import draw
 from forceid.structures.vehicle.retrieval import retrieve
 from forceid.structures.vehicle.road import MeasuredRoad, random_road
 from forceid.system import Array, LinearSystem
-
-if TYPE_CHECKING:
-    from forceid.scenario import Scenario
 
 MODES = {"matched": 10, "realistic": 20}
 _DRAWN_MODES = 3
@@ -195,16 +192,19 @@ class Vehicle(Structure):
         crossing = Crossing.along(
             self._body(), self.span, self.damping_ratio, record.time_step, position
         )
-        return retrieve(crossing, self.correction, system, record, estimate)
+        found = retrieve(crossing, self.correction, system, record, estimate)
+        road = figures.road_quantities(figures.retrieved_road(found), self._survey_spacing)
+        return replace(found, quantities=road + found.quantities)
 
     def true_quantities(self, simulation: Simulation) -> tuple[Quantity, ...]:
         position = simulation.curves["position"]
         window, bridge = over_span(position, self.span), self._bridge()
-        road = figures.road_quantities(Profile(position[window], simulation.inputs[window, 0]))
-        return road + figures.bridge_quantities(bridge.bending_stiffness, bridge.frequency)
+        road = Profile(position[window], simulation.inputs[window, 0])
+        rating = figures.road_quantities(road, self._survey_spacing)
+        return rating + figures.bridge_quantities(bridge.bending_stiffness, bridge.frequency)
 
     def charts(self, findings: Findings, simulation: Simulation | None) -> tuple[Chart, ...]:
-        return figures.charts(findings, simulation)
+        return figures.charts(findings, simulation, self._survey_spacing)
 
     def sketch(
         self, sensors: Sequence[Sensor], time: Array, simulation: Simulation, frames: np.ndarray
@@ -214,6 +214,10 @@ class Vehicle(Structure):
     @property
     def _spacing(self) -> float:
         return self.front_arm + self.rear_arm
+
+    @property
+    def _survey_spacing(self) -> float:
+        return 0.0 if self.profile is None else self.profile.spacing
 
     def _position(self, time: Array) -> Array:
         return self.speed * time - self.approach
@@ -232,14 +236,3 @@ class Vehicle(Structure):
             return random_road(self.road_class, rng)
         first, last = -self.approach - self._spacing, self.span + self._spacing
         return self.profile.stretch(self.profile_start, first, last)
-
-
-def with_profile(scenario: "Scenario", stations: ArrayLike, elevations: ArrayLike) -> "Scenario":
-    """The scenario on a measured road, given in metres, which it then carries within itself."""
-    if not isinstance(scenario.structure, Vehicle):
-        raise InputError(
-            f"A road profile drives the vehicle, not the {scenario.structure.title.lower()}. "
-            "Start from a case such as vehicle-class-a."
-        )
-    stored = MeasuredRoad.values_for(Profile.checked(stations, elevations))
-    return scenario.updated({"structure.profile": stored})
