@@ -14,6 +14,8 @@ from forceid.system import Array
 # A measurement this much less certain through the input than otherwise is spent on finding the
 # input, and leaves no residual that could be tested.
 _SPENT = 1e4
+# Rows are padded and entered at multiples of this, so that short loops run as whole vectors.
+_LANES = 8
 
 
 @kernel
@@ -40,7 +42,8 @@ def recurse(
     inputs, std = np.empty((samples, m)), np.empty((samples, m))
     fitted, innovations = np.empty((samples, p)), np.empty((samples, p))
     whitened = np.full((samples, p), np.nan)
-    mean, root, work = first_mean.copy(), np.zeros((size + m + 1, size)), np.empty(size)
+    mean, work = first_mean.copy(), np.empty(size)
+    root = np.zeros((size + m + 1, -(-size // _LANES) * _LANES))
     for i in range(size):
         for j in range(i, size):
             root[i, j] = first_root[i, j]
@@ -76,12 +79,15 @@ def _measure(
 ) -> float:
     """Take in one measurement (Carlson's update) and return its whitened innovation."""
     size = len(mean)
+    for i in range(size):
+        root[size, i] = row[i]
     for j in range(size):
         total = 0.0
-        for i in range(np.uint64(j), np.uint64(size)):
-            total += root[j, i] * row[i]
+        for i in range(np.uint64(j - j % _LANES), np.uint64(root.shape[1])):
+            total += root[j, i] * root[size, i]
         work[j] = total
-        root[size, j] = 0.0
+    for i in range(size):
+        root[size, i] = 0.0
     std = std_given_input = noise_std
     variance = noise_std**2
     for j in range(size - 1, -1, -1):
@@ -170,7 +176,7 @@ def _eliminate(root: Array, pivot: int, other: int) -> None:
 def _rotate(root: Array, first: int, second: int, start: int, cos: float, sin: float) -> None:
     # Unsigned indices spare the check for negative ones, which would stop vectorisation.
     upper, lower = np.uint64(first), np.uint64(second)
-    for i in range(np.uint64(start), np.uint64(root.shape[1])):
+    for i in range(np.uint64(start - start % _LANES), np.uint64(root.shape[1])):
         a, b = root[upper, i], root[lower, i]
         root[upper, i], root[lower, i] = cos * a + sin * b, cos * b - sin * a
 
