@@ -34,8 +34,10 @@ def chart_figure(chart: Chart, colour: str) -> Figure:
     for i, zone in enumerate(chart.zones):
         low, high, opacity = zone.low / size, zone.high / size, 0.06 + 0.1 * (i % 2)
         data += band(zone.x, low, high, zone.name, style.TRUTH, opacity=opacity, showlegend=False)
-        data.append(_caption([zone.x[-1]], [np.sqrt(low[-1] * high[-1])], [zone.name], "middle left"))
-    for role, shade, width in (("true", style.TRUTH, 2.6), ("estimate", colour, 1.3)):
+        data.append(
+            _caption([zone.x[-1]], [np.sqrt(low[-1] * high[-1])], [zone.name], "middle left")
+        )
+    for role, shade, width in (("true", style.TRUTH_LINE, 3.5), ("estimate", colour, 1.3)):
         curves = [curve for curve in chart.curves if curve.role == role]
         for i, curve in enumerate(curves):
             dash = "dash" if i % 2 else "solid"
@@ -103,7 +105,7 @@ def fuzzy_rules(method: Fuzzy, met: Array) -> Figure:
         [*curves, histogram],
         HEIGHT,
         xaxis=axis("θ", range=[0, 1]),
-        yaxis=axis("γ and α", range=[-1.05, 1.05], overlaying="y2"),
+        yaxis=axis("γ and α", range=[-1.05, 1.05], overlaying="y2", tickmode="linear", dtick=0.5),
         yaxis2=axis("% of samples", side="right", showgrid=False),
         margin=_MARGIN | {"r": 56},
     )

@@ -53,11 +53,14 @@ def overview(
     result: Result,
     others: Sequence[Run] = (),
     rows: Collection[str] = USUAL_ROWS,
-    channel: int = 0,
+    response: str | None = None,
     points: int = SCREEN_POINTS,
 ) -> Figure:
-    """`rows` adds panels: response, gamma, alpha, error, innovation, process_variance."""
-    main = Run.of(result)
+    """`rows` adds panels: response, gamma, alpha, error, innovation, process_variance.
+
+    `response` names the sensor to show; by default it is the largest displacement.
+    """
+    main, channel = Run.of(result), _channel(result, response)
     runs = [main, *others]
     traces = [
         _trace_panel(runs, name, points)
@@ -66,7 +69,9 @@ def overview(
     ]
     # The usual rows share a laptop's screen; those asked for lengthen the figure.
     count = len(result.inputs)
-    room = _SCREEN_HEIGHT - sum(p.height + 26 for p in traces if p.height == _SMALL_ROW) - 26 * count
+    room = (
+        _SCREEN_HEIGHT - sum(p.height + 26 for p in traces if p.height == _SMALL_ROW) - 26 * count
+    )
     share = room / (count + (0.55 if "response" in rows else 0))
     panels = [_input_panel(runs, i, max(int(share), 84), points) for i in range(count)]
     if "response" in rows:
@@ -77,6 +82,17 @@ def overview(
     if "innovation" in rows:
         panels.append(_innovation_panel(runs, channel, points))
     return stack(panels, axis("Time (s)" if result.position is None else "Position (m)"))
+
+
+def _channel(result: Result, name: str | None) -> int:
+    outputs = result.system.outputs
+    for i, output in enumerate(outputs):
+        if output.name == name:
+            return i
+    kinds = [output.kind for output in outputs]
+    kind = "displacement" if "displacement" in kinds else kinds[0]
+    peaks = np.nanmax(np.abs(result.record.measurements), axis=0, initial=0.0)
+    return int(np.argmax(np.where(np.array(kinds) == kind, peaks, -1)))
 
 
 def _namesakes(runs: Sequence[Run], found: InputResult) -> list[tuple[Run, InputResult]]:
@@ -93,7 +109,9 @@ def _input_panel(runs: Sequence[Run], index: int, height: int, points: int) -> P
         traces += band(main.x, low / size, high / size, "95 % band", main.colour, points=points)
     if found.true is not None:
         name = "True" if main.result._simulation else "Measured force"
-        traces.append(line(main.x, found.true / size, name, style.TRUTH, width=3, points=points))
+        traces.append(
+            line(main.x, found.true / size, name, style.TRUTH_LINE, width=3.5, points=points)
+        )
     for run, other in _namesakes(runs, found):
         if found.true is not None and other.true is not None and not _same(other.true, found.true):
             truth = line(run.x, other.true / size, "Pinned truth", style.TRUTH, points=points)
@@ -137,18 +155,20 @@ def _response_panel(run: Run, channel: int, height: int, points: int) -> Panel:
     measured = run.windowed(run.result.record.measurements[:, channel])
     unit, size = display_unit(output.unit, measured)
     fitted = run.windowed(run.result.estimate.responses[:, channel])
-    seen = line(run.x, measured / size, "Measured", style.TRUTH, width=3, points=points)
-    title = f"{plain(sensor_title(output.name))}</b>, measured and estimated<b>"
+    seen = line(run.x, measured / size, "Measured", style.TRUTH_LINE, width=3.5, points=points)
+    title = f"{plain(sensor_title(output.name, run.result))}</b>, measured and estimated<b>"
     traces = [seen | {"showlegend": False}, run.line(fitted / size, points, width=1.1)]
     return Panel(title, axis(plain(unit), nticks=4), traces, height)
 
 
-def sensor_title(name: str) -> str:
-    """displacement@15 reads "Displacement at 15". A name from a file stays as it is."""
+def sensor_title(name: str, result: Result) -> str:
+    """displacement@15 reads "Displacement at 15 m". A name from a file stays as it is."""
     kind, at, place = name.partition("@")
     if not at or not kind.isalpha():
         return name
-    return f"{kind.capitalize()} at {place}"
+    structure = result.scenario.structure if result.scenario else None
+    along_span = structure is not None and not isinstance(structure.places(kind), tuple)
+    return f"{kind.capitalize()} at {place}" + (" m" if along_span else "")
 
 
 def _trace_panel(runs: Sequence[Run], name: str, points: int) -> Panel:
@@ -168,7 +188,9 @@ def _trace_panel(runs: Sequence[Run], name: str, points: int) -> Panel:
 
 
 def _error_panel(runs: Sequence[Run], found: InputResult, points: int) -> Panel:
-    errors = [(run, f.estimate - f.true) for run, f in _namesakes(runs, found) if f.true is not None]
+    errors = [
+        (run, f.estimate - f.true) for run, f in _namesakes(runs, found) if f.true is not None
+    ]
     unit, size = display_unit(found.unit, errors[0][1])
     traces = [run.line(error / size, points, width=1.1) for run, error in errors]
     return Panel(f"Error in {plain(found.name)}", axis(plain(unit)), traces, _EXTRA_ROW)
@@ -183,5 +205,5 @@ def _innovation_panel(runs: Sequence[Run], channel: int, points: int) -> Panel:
     ]
     unit, size = display_unit(output.unit, series[0][1])
     traces = [run.line(values / size, points, width=1.1) for run, values in series]
-    title = f"Innovation</b> of {plain(sensor_title(output.name))}<b>"
+    title = f"Innovation</b> of {plain(sensor_title(output.name, runs[0].result))}<b>"
     return Panel(title, axis(plain(unit)), traces, _EXTRA_ROW)

@@ -13,6 +13,7 @@ from forceid.estimators.base import Method
 Figure = dict[str, Any]
 
 TRUTH = "#8b929c"
+TRUTH_LINE = "rgba(139,146,156,0.62)"
 TEXT = "#48505c"
 GRID = "rgba(128,136,148,0.18)"
 SHADE = "rgba(128,136,148,0.16)"
@@ -59,6 +60,8 @@ def axis(title: str, *, log: bool = False, **more: Any) -> dict[str, Any]:
         "title": {"text": title, "standoff": 8, "font": {"size": 12}},
         "gridcolor": GRID,
         "zeroline": False,
+        "ticklabelstandoff": 4,
+        "separatethousands": True,
         "exponentformat": "power",
         "hoverformat": ".4~g",
         **scale,

@@ -21,6 +21,9 @@ class Setting:
     def title(self) -> str:
         return f"{self.owner}: {self.spec.label.lower()}" if self.owner else self.spec.label
 
+    def under(self, prefix: str) -> "Setting":
+        return Setting(prefix + self.key, self.spec, self.value, self.owner)
+
 
 def settings_of(section: Section, owner: str = "") -> Iterator[Setting]:
     """Every setting that applies, depth first. A list comes before the settings of its items."""
@@ -41,7 +44,17 @@ def settings_of(section: Section, owner: str = "") -> Iterator[Setting]:
 
 
 def _under(prefix: str, settings: Iterator[Setting]) -> list[Setting]:
-    return [Setting(f"{prefix}.{s.key}", s.spec, s.value, s.owner) for s in settings]
+    return [setting.under(f"{prefix}.") for setting in settings]
+
+
+def differences(section: Section, other: Section) -> list[Setting]:
+    """The section's settings that have another value in `other`. Lists compare by length."""
+
+    def compared(setting: Setting) -> Any:
+        return len(setting.value) if setting.spec.widget == "list" else setting.value
+
+    theirs = {setting.key: compared(setting) for setting in settings_of(other)}
+    return [s for s in settings_of(section) if s.key in theirs and compared(s) != theirs[s.key]]
 
 
 def assign(values: dict[str, Any], key: str, value: Any) -> None:

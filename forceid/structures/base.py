@@ -83,6 +83,10 @@ class Structure(Section):
     def size(self, sensors: Sequence[Sensor]) -> tuple[int, int, int]:
         """The model's states, inputs and outputs, known without building it."""
 
+    def each_sensor(self, sensors: Sequence[Sensor]) -> Sequence[Sensor]:
+        """One sensor for each output, where a place such as "all" stands for several."""
+        return sensors
+
     def natural_duration(self) -> float | None:
         """The record's length in seconds, where the structure's own settings fix it."""
         return None

@@ -101,7 +101,7 @@ class Truss(Structure):
         drawing += [Element("joint", (joint,), str(node)) for node, joint in joints.items()]
         for i, node in enumerate(self._loaded_nodes()):
             drawing.append(Element("input", (joints[node],), f"F{node}", input=i))
-        for sensor in self._each(sensors):
+        for sensor in self.each_sensor(sensors):
             if sensor.kind == "strain":
                 a, b = (joints[node] for node in _MEMBER_NAMES[sensor.place])
                 point = Point(
@@ -142,8 +142,7 @@ class Truss(Structure):
             total[:, nodes.index(blast.node)] += blast.force(time)
         return total
 
-    def _each(self, sensors: Sequence[Sensor]) -> list[Sensor]:
-        """The sensors, with "all" spelled out."""
+    def each_sensor(self, sensors: Sequence[Sensor]) -> list[Sensor]:
         return [
             Sensor(kind=sensor.kind, where=place)
             for sensor in sensors
@@ -166,7 +165,7 @@ class Truss(Structure):
     ) -> LinearSystem:
         M, K = self.matrices()
         C = self.mass_damping * M + self.stiffness_damping * K
-        nodes, each = self._loaded_nodes(), self._each(sensors)
+        nodes, each = self._loaded_nodes(), self.each_sensor(sensors)
         loading = -np.array([[dof == f"{node}y" for node in nodes] for dof in FREE_DOFS], float)
         inputs = tuple(Channel(f"F{node}", "N", "force") for node in nodes)
         pickups = np.array([self._pickup(sensor) for sensor in each])

@@ -1,0 +1,162 @@
+// Draws one frame of a structure's sketch (forceid/sketch.py) as SVG.
+(() => {
+  const dash = (window.dash_clientside = window.dash_clientside || {});
+  const MARGIN = { side: 44, top: 42, bottom: 28 };
+  const SWING = 14; // pixels for the largest displacement
+  const ARROW = 36; // pixels for the largest force
+  const SENSORS = ["displacement", "velocity", "acceleration", "strain"];
+  const LAYERS = ["road", "member", "deck", "spring", "damper", "body", "pin", "roller", "ground", "joint", "wheel", "tank", ...SENSORS, "load", "input", "label"];
+
+  function unpack(values) {
+    if (typeof values === "number") return [values];
+    const bytes = Uint8Array.from(atob(values.bdata), (character) => character.charCodeAt(0));
+    return new (values.dtype === "f4" ? Float32Array : Float64Array)(bytes.buffer);
+  }
+
+  function extent(lists) {
+    let [low, high] = [Infinity, -Infinity];
+    for (const list of lists) for (const value of list) {
+      if (value < low) low = value;
+      if (value > high) high = value;
+    }
+    return [low, high];
+  }
+
+  const peak = (lists) => Math.max(0, ...extent(lists).map(Math.abs).filter(isFinite));
+  const at = (values, frame) => values[values.length > 1 ? frame : 0];
+
+  function prepare(packed) {
+    const points = packed.points.map((point) => point.map(unpack));
+    const elements = packed.elements.map((element) => ({ ...element, size: unpack(element.size) }));
+    elements.sort((first, second) => LAYERS.indexOf(first.shape) - LAYERS.indexOf(second.shape));
+    const truth = packed.true.map(unpack);
+    return {
+      ...packed, points, elements, truth,
+      estimate: packed.estimate.map(unpack),
+      time: unpack(packed.time),
+      axis: unpack(packed.axis),
+      across: extent(points.map((point) => point[0])),
+      up: extent(points.map((point) => point[1])),
+      swing: peak(points.flatMap((point) => point.slice(2))),
+      force: peak([...truth, ...elements.map((element) => element.size)]) || 1,
+    };
+  }
+
+  const escaped = (text) => text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
+  const text = (x, y, words, anchor = "middle") => `<text x="${x}" y="${y}" text-anchor="${anchor}">${escaped(words)}</text>`;
+  const path = (look, d, more = "") => `<path class="${look}" d="${d}" ${more}/>`;
+  const through = (points) => `M${points.join("L")}`;
+  const circle = (look, x, y, r) => `<circle class="${look}" cx="${x}" cy="${y}" r="${r}"/>`;
+  const ground = (x, y) => path("thin", `M${x - 12},${y}h24${"m-2,0l-4,5m0,-5".repeat(5)}`);
+  const figure = (value) => Number(value.toPrecision(3)).toLocaleString("en").replace("-", "−");
+
+  function arrow(x, y, length, look, more = "") {
+    const size = Math.min(Math.abs(length), 1.2 * ARROW);
+    if (!(size > 1.5)) return "";
+    const [head, tail] = length > 0 ? [y - 5, y - 5 - size] : [y - 5 - size, y - 5];
+    const back = Math.sign(tail - head) * Math.min(size, 8);
+    return path(`arrow ${look}`, `M${x},${tail}V${head + back}l-3,0l3,${-back}l3,${back}h-3`, more);
+  }
+
+  function marker(kind, x, y) {
+    const outline = {
+      displacement: "m-4,0a4,4 0 1 0 8,0a4,4 0 1 0 -8,0",
+      velocity: "m0,-5l5,5l-5,5l-5,-5z",
+      acceleration: "m-3.6,-3.6h7.2v7.2h-7.2z",
+      strain: "m-5.5,-2h11v4h-11z",
+    };
+    return path(`sensor ${kind}`, `M${x},${y}${outline[kind]}`);
+  }
+
+  // Points at fractions along the line from a to b, each pushed sideways by some pixels.
+  function along([a, b], steps) {
+    const [dx, dy] = [b[0] - a[0], b[1] - a[1]];
+    const length = Math.hypot(dx, dy) || 1;
+    return steps.map(([t, side]) => [a[0] + t * dx - (side * dy) / length, a[1] + t * dy + (side * dx) / length]);
+  }
+
+  const SHAPES = {
+    deck: (points) => path("deck", through(points)),
+    member: (points) => path("member", through(points)),
+    road: (points) => path("road", through(points)),
+    spring: (points) => path("thin", through(along(points, [[0, 0], [0.15, 0], [0.24, 5], [0.41, -5], [0.59, 5], [0.76, -5], [0.85, 0], [1, 0]]))),
+    damper: (points) => path("thin", [[[0, 0], [0.5, 0]], [[0.5, -3.5], [0.5, 3.5]], [[0.35, -6], [0.7, -6], [0.7, 6], [0.35, 6]], [[0.7, 0], [1, 0]]].map((steps) => through(along(points, steps))).join("")),
+    body: (points) => path("solid", `${through(along([...points].sort((a, b) => a[0] - b[0]), [[-0.15, 0], [1.15, 0], [1.15, -8], [0.95, -15], [-0.15, -15]]))}z`),
+    pin: ([[x, y]], { label }) => path("support", `M${x},${y}l8,14h-16z`) + ground(x, y + 14) + text(x, y + 32, label),
+    roller: ([[x, y]], { label }) => path("support", `M${x},${y}l8,10h-16z`) + circle("support", x - 4, y + 12, 2) + circle("support", x + 4, y + 12, 2) + ground(x, y + 14) + text(x, y + 32, label),
+    ground: ([[x, y]]) => ground(x, y),
+    joint: ([[x, y]], { label }) => circle("support", x, y, 2.5) + text(x - 10, y - 5, label, "end"),
+    wheel: ([[x, y]]) => circle("solid", x, y - 7, 5),
+    tank: ([[x, y]]) => path("solid", `M${x - 13},${y - 3}h26a4.5,4.5 0 0 0 0,-9h-26a4.5,4.5 0 0 0 0,9m5,-9l2,-7h11l2,2h15v2h-14l1,3z`),
+    label: ([[x, y]], { label }) => text(x, y, label),
+    load([[x, y]], { size }, scene, frame) {
+      return path("ghost", `M${x},${y - 5}l-3,-6h6z`) + arrow(x, y, (ARROW * at(size, frame)) / scene.force, "load");
+    },
+    input([[x, y]], { input, label }, scene, frame, offset) {
+      const [truth, estimate] = [scene.truth[input][frame], scene.estimate[input][frame]];
+      const pixels = ARROW / scene.force;
+      const [side, anchor] = offset.crowded ? [-offset.shift - 16, "end"] : [offset.shift + 16, "start"];
+      return (
+        arrow(x - 5 + offset.shift, y, pixels * truth, "true") +
+        arrow(x + 5 + offset.shift, y, pixels * estimate, "", `style="color:${scene.colour}"`) +
+        text(x + (offset.crowded ? -16 : side), y - 33, `${label} ${figure(truth)} ${scene.unit}`, anchor) +
+        text(x + (offset.crowded ? -16 : side), y - 20, `estimate ${figure(estimate)}`, anchor)
+      );
+    },
+  };
+
+  function draw(scene, frame, width, height) {
+    const [span, rise] = [scene.across[1] - scene.across[0], scene.up[1] - scene.up[0]];
+    const forces = scene.elements.filter((element) => element.shape === "input");
+    const top = forces.length ? MARGIN.top : 24;
+    const room = height - top - MARGIN.bottom;
+    const scale = Math.min((width - 2 * MARGIN.side) / span, room / rise);
+    const magnify = scene.swing ? SWING / scene.swing : 0;
+    const [left, base] = [(width - scale * span) / 2, top + (room + scale * rise) / 2];
+    const place = ([x, y, dx, dy]) => [
+      left + scale * (at(x, frame) - scene.across[0]) + magnify * at(dx, frame),
+      base - scale * (at(y, frame) - scene.up[0]) - magnify * at(dy, frame),
+    ];
+    const placed = scene.points.map(place);
+    const near = (x, shape, reach) => scene.elements.some((other) => other.shape === shape && reach(placed[other.points[0]][0] - x));
+
+    const marks = new Map(); // sensors that share a place stand side by side
+    let svg = "";
+    for (const element of scene.elements) {
+      const points = element.points.map((number) => placed[number]).filter((point) => point.every(isFinite));
+      if (points.length < Math.min(element.points.length, 2)) continue;
+      const [x, y] = points[0];
+      if (SENSORS.includes(element.shape)) {
+        const spot = `${Math.round(x / 6)} ${Math.round(y / 6)}`;
+        const group = marks.get(spot) ?? [];
+        if (!group.some((mark) => mark.element.shape === element.shape)) marks.set(spot, [...group, { element, x, y }]);
+        continue;
+      }
+      const offset = element.shape === "input" && {
+        shift: near(x, "load", (gap) => Math.abs(gap) < 12) ? 16 : 0,
+        crowded: x > width - 170 || near(x, "input", (gap) => gap > 1 && gap < 150),
+      };
+      svg += `<g><title>${escaped(element.label)}</title>${SHAPES[element.shape](points, element, scene, frame, offset)}</g>`;
+    }
+    for (const group of marks.values()) group.forEach(({ element, x, y }, i) => {
+      svg += `<g><title>${escaped(element.label)}</title>${marker(element.shape, x + 11 * (i - (group.length - 1) / 2), y + 11)}</g>`;
+    });
+
+    let next = 10;
+    for (const kind of SENSORS.filter((name) => scene.elements.some((element) => element.shape === name))) {
+      svg += marker(kind, next, height - 5) + text(next + 10, height - 1, kind, "start");
+      next += 26 + 6.2 * kind.length;
+    }
+    if (magnify && width > 520) svg += text(width - 4, height - 1, `true motion × ${figure(magnify / scale)}`, "end");
+    return `<svg viewBox="0 0 ${width} ${height}" width="${width}" height="${height}">${svg}</svg>`;
+  }
+
+  // The frame in which the structure is deflected most.
+  function liveliest(scene) {
+    const movement = (frame) => scene.points.reduce((sum, point) => sum + (Math.abs(at(point[3], frame)) || 0), 0);
+    const sizes = Array.from(scene.time, (_, frame) => movement(frame));
+    return sizes.indexOf(Math.max(...sizes));
+  }
+
+  dash.drawing = { prepare, draw, liveliest };
+})();

@@ -1,0 +1,169 @@
+"""What every page's form shares: keeping controls in step, flagging faults, and share links."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
+from dash.exceptions import PreventUpdate
+
+from callbacks.hosting import register_job
+from forceid.errors import InputError
+from forceid.hosting import Job, settings
+from forceid.scenario import Scenario
+from forceid.scenario.documents import from_link
+from layouts.scenario_form import Regions
+
+
+def connect_form(app: Dash, form: str) -> None:
+    every_control = {"form": form, "key": ALL, "part": ALL}
+    app.clientside_callback(
+        ClientsideFunction("forms", "edit"),
+        Output(f"{form}-draft", "data"),
+        Output(every_control, "value"),
+        Input(f"{form}-draft", "data"),
+        Input(f"{form}-action", "data"),
+        Input(every_control, "value"),
+        State("presets", "data"),
+    )
+    app.clientside_callback(ClientsideFunction("forms", "flag"), Input(f"{form}-faults", "data"))
+    app.clientside_callback(ClientsideFunction("router", "toast"), Input(f"{form}-toast", "data"))
+
+
+def connect_link(
+    app: Dash, form: str, draft_from: Callable[[dict[str, Any] | None], dict[str, Any]]
+) -> None:
+    """Open the address's fragment. `draft_from` gets its document, or None for a fresh start."""
+
+    @app.callback(
+        Output(f"{form}-draft", "data", allow_duplicate=True),
+        Output(f"{form}-toast", "data"),
+        Input(f"{form}-link", "data"),
+        prevent_initial_call="initial_duplicate",
+    )
+    def open_link(link: Any) -> tuple[Any, Any]:
+        link = link if isinstance(link, dict) else {}
+        fragment = str(link.get("fragment") or "")
+        try:
+            return draft_from(from_link(fragment) if fragment else None), None
+        except InputError as error:
+            fallback = draft_from(None) if link.get("first") else no_update
+            return fallback, f"This link could not be opened. {error}"
+
+
+def connect_workbench(app: Dash, form: str, accept: Callable[[Scenario], Scenario]) -> None:
+    """Let the page take the Workbench's scenario, which `accept` may refuse."""
+
+    @app.callback(
+        Output(f"{form}-action", "data"),
+        Output(f"{form}-toast", "data", allow_duplicate=True),
+        Input(f"{form}-take", "data"),
+        State("workbench-draft", "data", allow_optional=True),
+        prevent_initial_call=True,
+    )
+    def take(click: Any, draft: Any) -> tuple[Any, Any]:
+        entry(click, "message")
+        if not isinstance(draft, dict):
+            return no_update, "Set up a scenario in the Workbench first."
+        try:
+            scenario = accept(Scenario.from_dict(draft.get("scenario")))
+        except InputError as error:
+            return no_update, f"The Workbench's scenario cannot be used. {error}"
+        return {"message": {"set": {"scenario": scenario.to_dict()}}}, None
+
+
+def connect_job(
+    app: Dash,
+    name: str,
+    view: Mapping[str, str],
+    work: Callable[[dict[str, Any], Job], dict[str, Any]],
+    cost: Callable[[dict[str, Any]], float],
+) -> None:
+    """Show `work(request)` for whatever the store `{name}-wanted` holds: at once, or as a job.
+
+    `work` returns a value for each entry of `view`, which maps `{name}-{entry}` to its property.
+    """
+    register_job(app, name, work)
+
+    @app.callback(
+        [Output(f"{name}-{part}", prop) for part, prop in view.items()],
+        Output(f"{name}-request", "data"),
+        Input(f"{name}-wanted", "data"),
+    )
+    def start(request: Any) -> list[Any]:
+        if not isinstance(request, dict):
+            raise PreventUpdate
+        if cost(request) > settings().inline_work:
+            return [no_update] * len(view) + [request]
+        shown = work(request, Job(map))
+        return [*(shown[part] for part in view), None]
+
+    show_answer(app, name, view)
+
+
+def show_answer(app: Dash, name: str, view: Mapping[str, str]) -> None:
+    @app.callback(
+        [Output(f"{name}-{part}", prop, allow_duplicate=True) for part, prop in view.items()],
+        Input(f"{name}-answer", "data"),
+        prevent_initial_call=True,
+    )
+    def show(answer: Any) -> list[Any]:
+        value = answer_value(answer)
+        return [value.get(part, no_update) for part in view]
+
+
+def redraw(
+    outlined: Callable[[], Regions], names: tuple[str, ...], drawn: Any
+) -> tuple[list[Any], Any]:
+    """The regions whose controls differ from those `drawn`, and the record of what is drawn now.
+
+    Leaving the others alone keeps the focus and the latency where they are.
+    """
+    try:
+        regions = outlined()
+    except InputError:
+        return [no_update] * len(names), no_update
+    drawn = drawn if isinstance(drawn, dict) else {}
+    shapes = {
+        name: hashlib.sha256(repr(regions[name][0]).encode()).hexdigest()[:12] for name in names
+    }
+    children = [no_update if drawn.get(n) == shapes[n] else regions[n][1]() for n in names]
+    return children, no_update if shapes == drawn else shapes
+
+
+def status(
+    form: str, error: InputError | None = None, prefix: str = "", link: str = ""
+) -> dict[str, Any]:
+    """For the store `{form}-faults`: what to flag where, or else the page's share link."""
+    faults = [] if error is None else [error, *error.others]
+    return {
+        "form": form,
+        "link": link,
+        "faults": [
+            {
+                "key": prefix + fault.key if fault.key else None,
+                "message": str(fault),
+                "remedy": fault.remedy
+                and {
+                    "label": fault.remedy.label,
+                    "set": {prefix + key: value for key, value in fault.remedy.changes.items()},
+                },
+            }
+            for fault in faults
+        ],
+    }
+
+
+def entry(data: Any, key: str) -> Any:
+    """One entry of a store. A store that is still empty, or not ours, changes nothing."""
+    if not isinstance(data, dict) or data.get(key) is None:
+        raise PreventUpdate
+    return data[key]
+
+
+def answer_value(answer: Any) -> dict[str, Any]:
+    """What a job returned. The job's own panel shows a failure."""
+    value = entry(answer, "value")
+    if not isinstance(value, dict):
+        raise PreventUpdate
+    return value

@@ -1,0 +1,167 @@
+"""The Sensitivity page's draft → a sweep, a ranking, and links into the Workbench."""
+
+import io
+from typing import Any
+
+from dash import ClientsideFunction, Dash, Input, Output, State, ctx, no_update
+from dash.exceptions import PreventUpdate
+
+from callbacks.forms import (
+    connect_form,
+    connect_job,
+    connect_link,
+    connect_workbench,
+    entry,
+    redraw,
+    status,
+)
+from forceid.errors import InputError
+from forceid.hosting import Job, settings
+from forceid.plots.sensitivity import ranking_figure, sweep_figure
+from forceid.plots.traces import packed
+from forceid.presets import catalogue
+from forceid.scenario import Scenario
+from forceid.scenario.documents import check_nesting, to_link
+from forceid.scenario.drafts import outline
+from forceid.scenario.validation import validated
+from forceid.studies.ranking import rank, ranking_work
+from forceid.studies.sweep_plan import MEASURE_LABELS, SweepPlan
+from forceid.studies.sweeps import run_sweep, write_rows
+from layouts import sensitivity as page
+from layouts.parts import empty_figure, notice
+from layouts.sensitivity import FORM, REGIONS
+from layouts.shell import workbench_address
+
+_SWEEP = {
+    "plot": "figure",
+    "title": "children",
+    "caption": "children",
+    "table": "data",
+    "shown": "data",
+}
+_RANKING = {"plot": "figure", "caption": "children", "shown": "data"}
+_MOST_RUNS_A_POINT = 20
+
+
+def register(app: Dash) -> None:
+    connect_form(app, FORM)
+    connect_link(app, FORM, _draft_from)
+    connect_workbench(app, FORM, lambda scenario: scenario)
+    app.callback(
+        [Output(f"{FORM}-{name}", "children") for name in REGIONS],
+        Output(f"{FORM}-shapes", "data"),
+        Output(f"{FORM}-faults", "data"),
+        Output(f"{FORM}-wanted", "data"),
+        Output("ranking-wanted", "data"),
+        Input(f"{FORM}-draft", "data"),
+        Input(f"{FORM}-again", "n_clicks"),
+        State(f"{FORM}-shapes", "data"),
+        State("ranking-wanted", "data"),
+    )(_check)
+    connect_job(app, FORM, _SWEEP, sweep_view, lambda request: _plan(request).work())
+    connect_job(app, "ranking", _RANKING, ranking_view, lambda r: ranking_work(_basis(r)))
+    app.callback(
+        Output(f"{FORM}-go", "data"),
+        Input(f"{FORM}-plot", "clickData"),
+        Input("ranking-plot", "clickData"),
+        State(f"{FORM}-shown", "data"),
+        State("ranking-shown", "data"),
+        prevent_initial_call=True,
+    )(_open_run)
+    app.clientside_callback(ClientsideFunction("router", "go"), Input(f"{FORM}-go", "data"))
+    app.clientside_callback(
+        ClientsideFunction("forms", "download"),
+        Output(f"{FORM}-download", "data"),
+        Input(f"{FORM}-save", "data"),
+        State(f"{FORM}-table", "data"),
+    )
+
+
+def _plan(draft: Any) -> SweepPlan:
+    check_nesting(draft, "The sweep")
+    plan, most = validated(SweepPlan, draft), settings().sweep_points
+    if plan.points > most or plan.runs > _MOST_RUNS_A_POINT * most:
+        raise InputError(
+            f"The sweep has {plan.points:,} points and {plan.runs:,} runs; this server allows "
+            f"{most:,} and {_MOST_RUNS_A_POINT * most:,}. `forceid sweep` takes more.",
+            "axes.0.count",
+        )
+    return plan
+
+
+def _draft_from(document: dict[str, Any] | None) -> dict[str, Any]:
+    opening = {
+        "scenario": next(iter(catalogue().values())).scenario.to_dict(),
+        "axes": [{"key": "noise.measurement_variance", "low": 1e-14, "high": 1e-6}],
+        "methods": ["constant:0.9", "adaptive", "fuzzy"],
+        "seeds": 3,
+    }
+    return _plan(opening if document is None else document).model_dump(mode="json")
+
+
+def _check(draft: Any, _: Any, drawn: Any, ranked: Any) -> tuple[Any, ...]:
+    entry(draft, "scenario")
+    wanted, basis = no_update, no_update
+    try:
+        plan = _plan(draft)
+        wanted = plan.model_dump(mode="json")
+        state = status(FORM, link=to_link(wanted))
+        basis = {"scenario": wanted["scenario"], "measure": plan.measure}
+        if basis == ranked and ctx.triggered_id != f"{FORM}-again":
+            basis = no_update
+    except InputError as error:
+        state = status(FORM, error)
+    form, shapes = redraw(lambda: page.regions(_outline(draft)), REGIONS, drawn)
+    return *form, shapes, state, wanted, basis
+
+
+def _outline(draft: dict[str, Any]) -> SweepPlan:
+    scenario = Scenario.from_dict(draft["scenario"])
+    return outline(SweepPlan, draft).model_copy(update={"scenario": scenario})
+
+
+def sweep_view(request: dict[str, Any], job: Job) -> dict[str, Any]:
+    plan = _plan(request)
+    result = run_sweep(plan, job.progress, job.mapper)
+    table = io.StringIO()
+    write_rows(result.rows(), table)
+    return {
+        "plot": packed(sweep_figure(result)),
+        "title": page.title(plan),
+        "caption": page.caption(result),
+        "table": {"filename": "sweep.csv", "content": table.getvalue()},
+        "shown": request,
+    }
+
+
+def _basis(request: dict[str, Any]) -> Scenario:
+    return Scenario.from_dict(request.get("scenario"))
+
+
+def ranking_view(request: dict[str, Any], job: Job) -> dict[str, Any]:
+    measure = next(
+        (name for name in MEASURE_LABELS if name == request.get("measure")), "prd_percent"
+    )
+    try:
+        influences = rank(_basis(request), measure, job.progress, job.mapper)
+    except InputError as error:
+        why = notice(str(error), "warning", "The scenario itself does not run")
+        return {"plot": empty_figure(40), "caption": why, "shown": None}
+    plot = ranking_figure(influences, MEASURE_LABELS[measure])
+    return {"plot": packed(plot), "caption": [], "shown": request}
+
+
+def _open_run(on_sweep: Any, on_ranking: Any, swept: Any, ranked: Any) -> str:
+    try:
+        if ctx.triggered_id == "ranking-plot":
+            key, value = on_ranking["points"][0]["customdata"]
+            scenario, changes = _basis(ranked), {key: value}
+        else:
+            point, method, draw = on_sweep["points"][0]["customdata"]
+            plan = _plan(swept)
+            scenario = plan.scenario
+            changes = plan.changes(list(plan.variants)[method], plan.grid()[point], draw)
+        return workbench_address(scenario.updated(changes))
+    except (InputError, LookupError, TypeError, ValueError, AttributeError):
+        # A click on nothing, or on a failed point whose settings are not even valid.
+        raise PreventUpdate from None

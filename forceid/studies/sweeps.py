@@ -1,0 +1,97 @@
+"""The error over a grid of one or two settings."""
+
+import csv
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+
+from forceid.estimators import method_name
+from forceid.scenario import Scenario
+from forceid.scenario.validation import validated
+from forceid.studies.parallel import Mapper, Progress, map_on_threads
+from forceid.studies.sweep_plan import SweepPlan, parse_axis
+from forceid.studies.trials import MEASURES, Trial, run_trials
+from forceid.system import Array
+
+
+@dataclass(frozen=True, eq=False)
+class SweepResult:
+    """Read it with `rows` or `to_csv`."""
+
+    _plan: SweepPlan
+    _trials: list[Trial]
+
+    def _errors(self, measure: str) -> Array:
+        """Indexed by point, method and seed; NaN where a run failed."""
+        errors = [trial.get("errors", {}).get(measure, np.nan) for trial in self._trials]
+        return np.reshape(errors, (self._plan.points, len(self._plan.variants), self._plan.seeds))
+
+    def rows(self) -> list[dict[str, Any]]:
+        """A row a grid point: the varied keys, then the errors as means over inputs and seeds.
+
+        With several methods, each error's name starts with the method's. None marks a failure.
+        """
+        plan, trials, rows = self._plan, iter(self._trials), []
+        for point in plan.grid():
+            row: dict[str, Any] = {a.key: value for a, value in zip(plan.axes, point, strict=True)}
+            failures = []
+            for variant in plan.variants.values():
+                draws = [next(trials) for _ in range(plan.seeds)]
+                failures += [draw["failure"] for draw in draws if "failure" in draw]
+                prefix = f"{method_name(variant.method)}_" if len(plan.variants) > 1 else ""
+                row |= {prefix + name: value for name, value in _summarise(draws).items()}
+            rows.append(row | {"failure": failures[0] if failures else None})
+        return rows
+
+    def to_csv(self, path: str | Path) -> None:
+        with Path(path).open("w", encoding="utf-8", newline="") as file:
+            write_rows(self.rows(), file)
+
+
+def sweep(
+    scenario: Scenario, *vary: str, methods: Sequence[str] = (), seeds: int = 1
+) -> SweepResult:
+    """Run the scenario over a grid. Each of one or two `vary` reads KEY=LO:HI:N or KEY=LO:HI:N:log."""
+    return run_sweep(plan_sweep(scenario, vary, methods, seeds))
+
+
+def plan_sweep(
+    scenario: Scenario, vary: Sequence[str], methods: Sequence[str] = (), seeds: Any = 1
+) -> SweepPlan:
+    axes = [parse_axis(text) for text in vary]
+    values = {"scenario": scenario.to_dict(), "axes": axes, "methods": methods, "seeds": seeds}
+    return validated(SweepPlan, values)
+
+
+def run_sweep(
+    plan: SweepPlan, progress: Progress | None = None, mapper: Mapper = map_on_threads
+) -> SweepResult:
+    variations = [
+        plan.changes(label, point, draw)
+        for point in plan.grid()
+        for label in plan.variants
+        for draw in range(plan.seeds)
+    ]
+    return SweepResult(plan, run_trials(plan.scenario, variations, progress, mapper))
+
+
+def write_rows(rows: list[dict[str, Any]], file: TextIO) -> None:
+    writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+
+
+def _summarise(draws: list[Trial]) -> dict[str, float | None]:
+    """A mean that left out a failed seed would flatter, so one failure fails the point."""
+    failed = any("failure" in draw for draw in draws)
+    errors = {name: [] if failed else [draw["errors"][name] for draw in draws] for name in MEASURES}
+    summary = {
+        name: sum(values) / len(values) if values else None for name, values in errors.items()
+    }
+    if len(draws) > 1:
+        summary["prd_percent_min"] = min(errors["prd_percent"], default=None)
+        summary["prd_percent_max"] = max(errors["prd_percent"], default=None)
+    return summary

@@ -1,0 +1,127 @@
+"""A result in words and figures: error tiles, diagnostics and tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import html
+
+from forceid.plots.overview import Run
+from forceid.presets.base import Preset
+from forceid.result import Result
+from layouts.parts import digits, measure, notice, percent, percentage, swatch, table, tile
+
+_ERRORS = {
+    "prd_percent": ("PRD", "Root-mean-square error as a share of the true input, delay included."),
+    "prd_aligned_percent": ("Aligned PRD", "The same, with the method's delay removed."),
+    "peak_error_percent": ("Peak error", "How far the estimate's peak overshoots the true peak."),
+    "coverage_percent": ("Band covers", "The share of the truth that lies inside the 95 % band."),
+}
+
+
+def tiles(result: Result, seconds: float, case: Preset | None = None) -> list[html.Div]:
+    """`case` is the preset that the run still is, whose published error goes beside ours."""
+    shown = [
+        _error_tile(result, name, case) for name in _ERRORS if result.mean_error(name) is not None
+    ]
+    if not shown:
+        shown = [
+            tile(f"Peak of {found.name}", measure(abs(found.estimate).max(), found.unit))
+            for found in result.inputs[:4]
+        ]
+    frequencies = result.system.natural_frequencies()
+    if len(frequencies):
+        sampling = f"sampled at {1 / result.record.time_step:,.5g} Hz"
+        help = "The first natural frequency of the estimator's model."
+        shown.append(tile("f_1", f"{digits(frequencies[0])} Hz", sampling, help))
+    cost = f"{seconds * 1e3:.0f} ms" if 0.001 <= seconds < 1 else f"{seconds:.1f} s"
+    cost = "< 1 ms" if seconds < 0.001 else cost
+    return [*shown, tile("Computed in", cost, f"{result.record.samples:,} samples")]
+
+
+def _error_tile(result: Result, name: str, case: Preset | None) -> html.Div:
+    label, help = _ERRORS[name]
+    detail, look = "", ""
+    if len(result.inputs) > 1:
+        label += ", mean"
+        detail = ", ".join(f"{f.name} {percentage(getattr(f, name))}" for f in result.inputs[:3])
+    elif name == "prd_aligned_percent":
+        detail = "one-sample delay removed" if result.inputs[0].delay else "no delay to remove"
+    elif name == "coverage_percent":
+        detail = "aims for 95 %"
+    if name == "prd_percent" and case is not None and case.published_prd is not None:
+        detail = f"paper {case.published_prd:.2f} %" + (
+            "" if case.reproduced else ", not reproduced"
+        )
+        look = "" if case.reproduced else "mismatch"
+    return tile(label, percent(result.mean_error(name)), detail, help, look)
+
+
+def story(result: Result) -> str:
+    """What this run shows, in a sentence or two."""
+    error, aligned = result.mean_error(), result.mean_error("prd_aligned_percent")
+    label = result.method.label
+    if error is None or aligned is None:
+        return f"There is no true input to score {label} against, so rely on the checks below."
+    what = "force" if result.inputs[0].unit != "m" else "profile"
+    what += "s" if len(result.inputs) > 1 else ""
+    if aligned > 30:
+        return f"{label} does not recover the {what}: the error is {percent(error)} of the signal."
+    text = f"{label} recovers the {what} to within {percent(error)}."
+    if aligned < 0.7 * error:
+        return (
+            f"{text} Most of that is its one-sample delay; without it, {percent(aligned)} remains."
+        )
+    if (
+        result.scenario is not None
+        and result._simulation
+        and result.scenario.truth.kind == "matched"
+    ):
+        return f"{text} The truth here is matched to the model; a realistic truth is a harder test."
+    return text
+
+
+def alerts(result: Result) -> list[html.Div]:
+    """The warnings, for the top of a page."""
+    titles = {check.text: check.title for check in result.diagnostics}
+    return [notice(text, "warning", titles.get(text, "")) for text in result.warnings]
+
+
+def checks(result: Result) -> list[html.Div]:
+    return [notice(check.text, "good", check.title) for check in result.diagnostics if check.passed]
+
+
+def quantity_tables(result: Result) -> list[Any]:
+    """What the structure derived, beside the truth, and what the method chose for itself."""
+    truths = {quantity.key: quantity for quantity in result.true_quantities}
+    chosen = result.estimate.choices
+    shown: list[Any] = []
+    derived = [q for q in result.quantities if q not in chosen]
+    if derived:
+        header = ["Found", "Estimated", *(["True"] if truths else [])]
+        rows = [
+            [
+                q.label,
+                measure(q.value, q.unit),
+                measure(truths[q.key].value, q.unit) if q.key in truths else "–",
+            ][: len(header)]
+            for q in derived
+        ]
+        shown.append(table(header, rows))
+    if chosen:
+        rows = [[q.label, measure(q.value, q.unit)] for q in chosen]
+        shown.append(table([f"What {result.method.title} picked", ""], rows, "long"))
+    return shown
+
+
+def comparison_table(runs: Sequence[Run], refusals: dict[str, str]) -> list[Any]:
+    rows = [
+        [
+            [swatch(run.colour), run.label],
+            *(percent(run.result.mean_error(name)) for name in _ERRORS),
+            str(len(run.result.warnings) or "–"),
+        ]
+        for run in runs
+    ]
+    header = ["Run", *(label for label, _ in _ERRORS.values()), "Warnings"]
+    refused = [notice(why, "info", f"{label} cannot run") for label, why in refusals.items()]
+    return [table(header, rows, "comparison"), *refused]

@@ -1,0 +1,121 @@
+"""The panels that edit a scenario."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from dash import html
+
+from forceid.estimators import method_types
+from forceid.plots.style import colour_of
+from forceid.presets import catalogue
+from forceid.scenario import Scenario
+from forceid.scenario.keys import Setting, differences, settings_of
+from layouts.controls import action, controls, dropdown, segments
+from layouts.parts import rich, sends, swatch
+
+Regions = dict[str, tuple[Any, Callable[[], Any]]]
+"""By region of a form: what its controls depend on, and the function that builds them."""
+
+_TIED = ("process_variance", "measurement_variance")
+
+
+def shape_of(settings: Sequence[Setting]) -> list[Any]:
+    """All that decides the controls. Values are left out: the browser keeps those in step."""
+    return [(setting.key, setting.spec) for setting in settings]
+
+
+def region(form: str, settings: Sequence[Setting]) -> tuple[Any, Callable[[], Any]]:
+    return shape_of(settings), lambda: controls(form, settings)
+
+
+def scenario_settings(scenario: Scenario, prefix: str = "scenario.") -> dict[str, list[Setting]]:
+    """The settings that apply, by panel."""
+    panels: dict[str, list[Setting]] = {
+        name: []
+        for name in ("estimator", "noise", "assumed", "loads", "structure", "sensors", "simulation")
+    }
+    listed: tuple[str, str] = ("\0", "")
+    for setting in settings_of(scenario):
+        section = setting.key.partition(".")[0]
+        name = {"method": "estimator", "structure": setting.spec.group}.get(section, section)
+        if setting.key.startswith(listed[0]):
+            name = listed[1]
+        elif setting.spec.widget == "list":
+            listed = (f"{setting.key}.", name)
+        panels[name if name in panels else "simulation"].append(setting.under(prefix))
+    return panels
+
+
+def method_picker(form: str, key: str, current: str) -> list[Any]:
+    types = method_types()
+    choices = [
+        (
+            [swatch(colour_of(cls)), cls.title],
+            {"swap": key, "by": "kind", "to": {"kind": kind}},
+            kind == current,
+        )
+        for kind, cls in types.items()
+    ]
+    summary = html.P(rich(types[current].summary), className="help summary")
+    return [segments(form, "Method", choices), summary]
+
+
+def case_picker(form: str, scenario: Scenario, kind: str | None) -> html.Div:
+    """The presets of one kind of structure, or of all."""
+    options = {
+        name: case.title if kind else f"{case.scenario.structure.title}: {case.title}"
+        for name, case in catalogue().items()
+        if kind in (None, case.scenario.structure.kind)
+    }
+    return dropdown(form, "scenario.case", "Case", options, scenario.case, part="preset")
+
+
+def changed_note(form: str, scenario: Scenario, valid: bool) -> html.P:
+    case = catalogue().get(scenario.case)
+    if case is None:
+        return html.P("Your own scenario.", className="help case-note")
+    if valid and case.scenario == scenario:
+        return html.P(case.source, className="help case-note")
+    reset = action(form, "Reset", {"set": {"scenario": case.scenario.to_dict()}}, "link")
+    return html.P(["Changed from the preset. ", reset], className="help case-note changed")
+
+
+def assumed_controls(form: str, scenario: Scenario, settings: Sequence[Setting]) -> list[Any]:
+    """A value that is tied to the simulated noise shows as a line with a button to untie it."""
+    if not settings:
+        return [html.P(f"{scenario.method.title} finds the noise by itself.", className="help")]
+    shown: list[Any] = []
+    for setting in settings:
+        name = setting.key.rpartition(".")[2]
+        if name not in _TIED:
+            continue
+        if setting.value is None:
+            assert setting.spec.usual is not None
+            start = {"untie": setting.key, "from": f"scenario.noise.{name}"}
+            untie = action(form, "Untie", start | {"or": setting.spec.usual[1] / 100}, "link")
+            text = rich(f"{setting.spec.label} {setting.spec.symbol} is as simulated. ")
+            shown.append(html.P([*text, untie], className="help tie"))
+        else:
+            tie = action(form, "Tie to the simulated noise", {"set": {setting.key: None}}, "link")
+            shown += [controls(form, [setting]), html.P(tie, className="help tie")]
+    rest = [s for s in settings if s.key.rpartition(".")[2] not in _TIED]
+    more = html.Details([html.Summary("Starting values"), controls(form, rest)], className="more")
+    return [*shown, more]
+
+
+def base_scenario(form: str, scenario: Scenario, kind: str | None) -> list[Any]:
+    """For a page that studies a scenario: a preset, or whatever the Workbench holds."""
+    case = catalogue().get(scenario.case)
+    text = "Your own scenario."
+    if case is not None:
+        changed = [setting.title.lower() for setting in differences(scenario, case.scenario)]
+        if scenario.method.kind != case.scenario.method.kind:
+            changed.insert(0, "method")
+        text = f"Changed: {', '.join(changed[:4])}." if changed else f"{case.source}."
+    take = html.Button(
+        "Use the Workbench's scenario", className="link", **sends(f"{form}-take", True)
+    )
+    return [
+        case_picker(form, scenario, kind),
+        html.P([text, " ", take], className="help case-note"),
+    ]
