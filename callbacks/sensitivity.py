@@ -101,7 +101,8 @@ def _draft_from(document: dict[str, Any] | None) -> dict[str, Any]:
 
 def _check(draft: Any, _: Any, drawn: Any, ranked: Any) -> tuple[Any, ...]:
     entry(draft, "scenario")
-    wanted, basis = no_update, no_update
+    wanted: Any = no_update
+    basis: Any = no_update
     try:
         plan = _plan(draft)
         wanted = plan.model_dump(mode="json")

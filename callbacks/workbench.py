@@ -70,7 +70,7 @@ def show(draft: Any, drawn: Any, running: Any) -> dict[str, Any]:
     if not isinstance(draft, dict):
         raise PreventUpdate
     view: list[Any] = [no_update] * len(_VIEW)
-    request = None if running else no_update
+    request: Any = None if running else no_update
     bench = None
     try:
         bench = Bench.from_draft(draft)

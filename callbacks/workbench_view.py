@@ -110,7 +110,7 @@ def _other_runs(
 ) -> tuple[list[Run], dict[str, str]]:
     runs: list[Run] = []
     refusals: dict[str, str] = {}
-    constants = bench.scenario.method.kind == "constant"
+    constants = int(bench.scenario.method.kind == "constant")
     for label, outcome in compared.items():
         if isinstance(outcome, InputError):
             refusals[label] = str(outcome)

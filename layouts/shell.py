@@ -42,13 +42,13 @@ def workbench_address(scenario: Scenario, compare: Sequence[str] = ()) -> str:
     return address("workbench", to_link({"scenario": scenario.to_dict(), "compare": list(compare)}))
 
 
-def link(text: Any, to: str, className: str = "") -> html.A:
+def link(text: str, to: str, className: str = "") -> html.A:
     """A link within the dashboard, which assets/router.js follows without loading the page anew."""
     return html.A(text, href=to, className=className, **attributes(route=""))
 
 
 def layout() -> html.Div:
-    """A page is built on its first visit and then kept, so its settings and jobs outlast a detour."""
+    """A page is built on its first visit and kept, so its settings and jobs outlast a detour."""
     header = html.Header(
         [
             link("forceid", address("workbench"), "brand"),
@@ -73,7 +73,7 @@ def layout() -> html.Div:
         [
             html.H2("Share this page"),
             html.P(id="share-status", role="status"),
-            html.Textarea(id="share-address", readOnly=True, **attributes(aria_label="Link")),
+            html.Textarea(id="share-address", readOnly="readonly", **attributes(aria_label="Link")),
             html.Button("Close", id="share-close", className="button"),
         ],
         id="share-dialog",

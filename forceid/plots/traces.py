@@ -61,11 +61,9 @@ def band(
     **more: Any,
 ) -> list[Trace]:
     shared: dict[str, Any] = {"width": 0, "points": points, "hoverinfo": "skip", **more}
+    lower, upper = (line(x, edge, name, colour, **shared) for edge in (low, high))
     filled = {"fill": "tonexty", "fillcolor": faded(colour, opacity)}
-    return [
-        line(x, low, name, colour, **shared | {"showlegend": False}),
-        line(x, high, name, colour, **shared | filled),
-    ]
+    return [lower | {"showlegend": False}, upper | filled]
 
 
 def one_legend_entry_each(traces: list[Trace]) -> list[Trace]:

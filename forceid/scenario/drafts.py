@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -34,7 +34,7 @@ def outline(cls: type[SectionType], values: Any) -> SectionType:
             except ValidationError:
                 if info.is_required():
                     raise InputError("The settings are damaged.") from None
-    return cls.model_construct(**kept)
+    return cast(SectionType, cls.model_construct(**kept))
 
 
 @cache

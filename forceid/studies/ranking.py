@@ -31,7 +31,7 @@ class Influence:
 
 
 def _nudges(scenario: Scenario) -> list[tuple[Setting, tuple[float, float]]]:
-    """A setting at zero has no scale to be nudged by. Model errors count if the truth is realistic."""
+    """A setting at zero has no scale to move by. Model errors count under a realistic truth."""
     nudges = []
     for key, setting in variables(scenario).items():
         value, spec = setting.value, setting.spec
@@ -55,7 +55,7 @@ def rank(
     progress: Progress | None = None,
     mapper: Mapper = map_on_threads,
 ) -> list[Influence]:
-    """The largest influence first. Every run has the same seed, so that only the setting differs."""
+    """The largest influence first. All runs share a seed, so that only the setting differs."""
     nudges = _nudges(scenario)
     variations: list[dict[str, Any]] = [{}]
     variations += [{setting.key: value} for setting, values in nudges for value in values]

@@ -54,7 +54,7 @@ class SweepResult:
 def sweep(
     scenario: Scenario, *vary: str, methods: Sequence[str] = (), seeds: int = 1
 ) -> SweepResult:
-    """Run the scenario over a grid. Each of one or two `vary` reads KEY=LO:HI:N or KEY=LO:HI:N:log."""
+    """Run the scenario over a grid of one or two settings, each given as KEY=LO:HI:N[:log]."""
     return run_sweep(plan_sweep(scenario, vary, methods, seeds))
 
 

@@ -10,7 +10,7 @@ from forceid.studies.parallel import Mapper, Progress, Task
 
 Changes = Mapping[str, Any]
 Trial = dict[str, Any]
-"""{"errors": {measure: mean over the inputs}, "inputs": {name: {measure: …}}} or {"failure": why}."""
+"""{"errors": {measure: mean over the inputs}} or {"failure": why}."""
 
 MEASURES = ("prd_percent", "prd_aligned_percent", "peak_error_percent")
 # What a run costs beside its filter: validation, simulation and scoring.
@@ -54,9 +54,7 @@ def _trial(scenario: Scenario, changes: Changes) -> Trial:
         result = run(scenario.updated(changes))
     except InputError as error:
         return {"failure": str(error)}
-    inputs = {f.name: {name: getattr(f, name) for name in MEASURES} for f in result.inputs}
-    known = [errors for errors in inputs.values() if None not in errors.values()]
-    if not known:
+    errors = {name: result.mean_error(name) for name in MEASURES}
+    if None in errors.values():
         return {"failure": "The true input is zero throughout, so there is no relative error."}
-    means = {name: sum(errors[name] for errors in known) / len(known) for name in MEASURES}
-    return {"errors": means, "inputs": inputs}
+    return {"errors": errors}
