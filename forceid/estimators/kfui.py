@@ -2,8 +2,8 @@
 
 The papers take each sample's input from that sample's measurements by least squares. That is the
 limit of a Kalman filter on [input, state] whose input may jump by any amount. Here the jump is
-finite but far beyond anything in the record: the numbers are the papers' wherever theirs exist,
-and where the sensors lose an input for a while, it keeps its last value with a very wide band.
+finite but far beyond anything in the record: the numbers are the papers' wherever the sensors pin
+an input down, and where they lose it for a while, it keeps its last value with a very wide band.
 """
 
 from typing import Literal

@@ -3,18 +3,15 @@
 import numpy as np
 
 
-def kfui(system, record, tuning, first=0, start=None, last=None):
-    """Inputs and their standard deviation; NaN outside samples `first` to `last`.
-
-    `start` is the predicted state and its covariance at sample `first`.
-    """
+def kfui(system, record, tuning):
+    """The inputs and their standard deviation."""
     sampled, m, n = system.sampled(record.time_step), len(system.inputs), system.states
     R, Q = np.diag(tuning.measurement_variances), tuning.model_variance * np.eye(n)
     Ri, known = np.linalg.inv(R), record.known()
-    Z, P = start or (np.zeros(n), tuning.state_variance * np.eye(n))
-    inputs, std = np.full((2, record.samples, m), np.nan)
+    Z, P = np.zeros(n), tuning.state_variance * np.eye(n)
+    inputs, std = np.empty((2, record.samples, m))
     stacks = sampled.transition, sampled.input_now, sampled.output, sampled.feedthrough
-    for k in range(first, last or record.samples):
+    for k in range(record.samples):
         A, B, H, D = (stack[min(k, len(stack) - 1)] for stack in stacks)
         y, D = record.measurements[k] - D[:, m:] @ known[k], D[:, :m]
         K = P @ H.T @ np.linalg.inv(H @ P @ H.T + R)  # 26
