@@ -1,6 +1,7 @@
 """A file's channels on one even time base."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -52,9 +53,32 @@ class Recording:
     def time(self) -> Array:
         return self.start_time + np.arange(self.samples) / self.sample_rate_hz
 
+    def summary(self) -> dict[str, Any]:
+        """The rate and each channel's range in SI units, as `forceid inspect --json` prints them."""
+        return {
+            "sample_rate_hz": self.sample_rate_hz,
+            "samples": self.samples,
+            "start_time_s": self.start_time,
+            "channels": [
+                {
+                    "name": channel.name,
+                    "unit": channel.unit,
+                    "unit_found": channel.unit_found,
+                    "min": float(np.nanmin(channel.values)),
+                    "max": float(np.nanmax(channel.values)),
+                    "mean": float(np.nanmean(channel.values)),
+                    "missing": int(np.isnan(channel.values).sum()),
+                }
+                for channel in self.channels
+            ],
+            "parts": list(self.parts),
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+        }
+
     def channel(self, name: str) -> RecordedChannel:
         for channel in self.channels:
-            if channel.name == name.strip():
+            if channel.name in (name, name.strip()):
                 return channel
         names = listed([channel.name for channel in self.channels])
         raise InputError(f"The record has no column {quoted(name)}. It has {names}.")

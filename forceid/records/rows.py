@@ -33,7 +33,7 @@ class TableBuilder:
         self._footer: list[tuple[int, InputError]] = []
 
     def plain_mark(self) -> str | None:
-        """The decimal mark, once the first `width` columns are known to be numbers that share it."""
+        """The decimal mark, once all `width` columns are known to be numbers that share it."""
         marks = set(self._marks.values()) - {None}
         plain = list(self._marks) == list(range(self.width)) and not self._footer
         return marks.pop() if plain and len(marks) == 1 else None

@@ -1,6 +1,6 @@
 """From a column of times to an even time base."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,13 +30,17 @@ class Grid:
 
 def even_grid(time: Array, is_clock: bool) -> Grid | None:
     """The grid that the times lie on, allowing for rounding, jitter and missing rows."""
+    single = _single_precision(time)
     time, steps = time - time[0], np.diff(time)
     if not time[-1] > 0:
         return None
+    if 0 < np.ptp(steps) <= 2 * single < steps.min():
+        # Summed in single precision the times drift, but the first ones are still right.
+        return replace(_fit(time[:64], np.arange(len(time[:64])), 1e-6), samples=len(time))
     whole = _fit(time, np.arange(len(time)))
     if whole.scatter * whole.rate <= _EVEN:
         return whole
-    resolution = _resolution(time)
+    resolution = max(_resolution(time), single)
     rounded = whole.scatter <= 0.6 * resolution and time[-1] >= 10 * resolution
     # Rounding makes odd steps at regular intervals; one or two are missing rows or repeats.
     if rounded and np.count_nonzero(np.abs(steps * whole.rate - 1) > 0.7) not in (1, 2):
@@ -85,13 +89,13 @@ def rate_from_printed(step: float) -> float:
     return nearest if abs(nearest * step - 1) <= max(slack, 1e-7) else 1 / step
 
 
-def _fit(time: Array, slots: np.ndarray) -> Grid:
+def _fit(time: Array, slots: np.ndarray, slack: float = 1e-12) -> Grid:
     centred = slots - slots.mean()
     step = float(centred @ time / (centred @ centred))
     if not step > 0:
         return Grid(1 / time[-1], len(time), slots, np.inf)
     scatter = float(np.ptp(time - step * centred)) / 2
-    rate = _roundest(1 / step, max(scatter / time[-1], 1e-12))
+    rate = _roundest(1 / step, max(scatter / time[-1], slack))
     return Grid(rate, int(slots[-1]) + 1, slots, scatter)
 
 
@@ -103,6 +107,14 @@ def _roundest(rate: float, slack: float) -> float:
     for digits in range(6):
         candidates += [float(f"{rate:.{digits}e}"), 1 / float(f"{1 / rate:.{digits}e}")]
     return next((simple for simple in candidates if abs(simple / rate - 1) <= slack), rate)
+
+
+def _single_precision(time: Array) -> float:
+    """The spacing of 32-bit numbers at the last time, if the times were stored as such."""
+    largest = np.abs(time[[0, -1]]).max()
+    if largest > 1e30 or (time[-200:].astype(np.float32) != time[-200:]).any():
+        return 0.0
+    return float(np.spacing(np.float32(largest)))
 
 
 def _resolution(time: Array) -> float:

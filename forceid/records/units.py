@@ -116,12 +116,26 @@ def split_header(header: str) -> tuple[str, str]:
             return (header[: group.start()] + header[group.end() :]).strip(" _"), group[1].strip()
     for mark in re.finditer(r"(?:\s+in)?[\s_/,:\-]+", header):
         name, unit = header[: mark.start()], header[mark.end() :]
+        if mark[0].isspace() and re.search(r"(\bat|@|=) ?[\d.,]+$", name):
+            continue
         stated = mark[0].strip(" _-") != "" or _is_inches(name, unit)
         if name and parse_unit(unit) and (stated or unit not in _NOT_A_SUFFIX):
             return name, unit
     if groups and groups[-1].end() == len(header) and groups[-1].start() > 0:
         return header[: groups[-1].start()].strip(" _"), bare(groups[-1][1])
     return header, ""
+
+
+def without_unit(header: str) -> str:
+    name, unit = split_header(header)
+    return name if parse_unit(unit) else header
+
+
+def without_converted_unit(header: str) -> str:
+    """The header, unless it would mislabel values that are now in SI."""
+    name, unit = split_header(header)
+    known = parse_unit(unit)
+    return name if known and known.factor != 1 and name else header
 
 
 def _is_inches(name: str, unit: str) -> bool:

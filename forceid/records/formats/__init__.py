@@ -13,7 +13,7 @@ from forceid.records.table import Options, Table
 Reader = Callable[[BinaryIO, Options], Table]
 
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as plain xlsx or CSV",
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as xlsx or CSV",
     b"\x1f\x8b": "compressed with gzip. Unpack it first",
     b"\x89HDF": "in HDF5. Save the channels as CSV, .npz or a MATLAB file with -v7",
     b"MATLAB 7.3": "in MATLAB's format 7.3. Save it again with the option -v7",

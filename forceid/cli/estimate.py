@@ -1,0 +1,117 @@
+"""`forceid estimate`."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from forceid.cli.arguments import Commands, add_json, add_set, changes_from
+from forceid.cli.record_arguments import (
+    add_record,
+    by_column,
+    naming_flags,
+    print_notes,
+    recording_from,
+)
+from forceid.cli.report import print_result
+from forceid.errors import InputError
+from forceid.scenario import Scenario
+
+if TYPE_CHECKING:
+    from forceid.records import Model, Recording
+
+
+def add_to(commands: Commands) -> None:
+    parser = commands.add_parser("estimate", help="estimate the force from a measured record")
+    add_record(parser)
+    parser.add_argument("--model", required=True, metavar="PRESET|SCENARIO.json|MODEL.json")
+    parser.add_argument(
+        "--sensor",
+        action="append",
+        default=[],
+        metavar="COLUMN=KIND@WHERE",
+        help="such as u=displacement@15; repeatable; default guessed from names and units",
+    )
+    parser.add_argument(
+        "--force",
+        action="append",
+        default=[],
+        metavar="COLUMN[=NAME]",
+        help="a measured force to score against; repeatable; default guessed",
+    )
+    parser.add_argument(
+        "--method", metavar="M", help="constant:0.9, adaptive, fuzzy, kfui or auto; default auto"
+    )
+    parser.add_argument(
+        "--remove-offsets", action="store_true", help="subtract each sensor's reading at rest"
+    )
+    add_set(parser)
+    parser.add_argument("--out", metavar="F.csv", help="write the time histories here")
+    add_json(parser)
+    parser.set_defaults(handler=_handle)
+
+
+def _handle(options: argparse.Namespace) -> None:
+    from forceid.records import estimate_recording
+
+    _check_destination(options)
+    model = _model(options)
+    recording = recording_from(options)
+    with naming_flags():
+        result = estimate_recording(
+            recording,
+            model,
+            _roles(options, recording, model),
+            method=model.method if isinstance(model, Scenario) else options.method or "auto",
+            remove_offsets=options.remove_offsets,
+        )
+    if options.out:
+        result.to_csv(options.out)
+    if options.json:
+        print(json.dumps(result.to_dict() | {"notes": recording.notes}, indent=2))
+    else:
+        print_result(result, False)
+        print_notes(recording)
+
+
+def _check_destination(options: argparse.Namespace) -> None:
+    """Before a long run, not after it."""
+    if not options.out:
+        return
+    out = Path(options.out).resolve()
+    if out in (Path(options.record).resolve(), Path(options.model).resolve()):
+        raise InputError(f"--out {options.out} would overwrite an input. Choose another file.")
+    if not out.parent.is_dir():
+        raise InputError(f"--out {options.out} is in a folder that does not exist.")
+
+
+def _model(options: argparse.Namespace) -> "Model":
+    from forceid.records import load_model
+
+    model, changes = load_model(options.model), changes_from(options.set)
+    if isinstance(model, Scenario):
+        return model.updated({"method": options.method or "auto"} | changes)
+    if changes:
+        raise InputError("--set changes a preset or a scenario. Edit a model file itself.")
+    return model
+
+
+def _roles(
+    options: argparse.Namespace, recording: "Recording", model: "Model"
+) -> dict[str, str] | None:
+    """The sensors, and the forces, are each guessed unless some are given."""
+    from forceid.records import guess_roles
+
+    if not options.sensor and not options.force:
+        return None
+    given = by_column(options.sensor, "roles")
+    names = [channel.name for channel in recording.channels]
+    for text in options.force:
+        column, _, name = (text, "", "") if text in names or "=" not in text else text.rpartition("=")
+        given[column] = f"force@{name}"
+    guessed = {
+        column: str(role)
+        for column, role in guess_roles(recording, model).items()
+        if column not in given and not (options.sensor if role.is_sensor else options.force)
+    }
+    return guessed | given

@@ -1,0 +1,83 @@
+"""Arguments of the commands that read a measured record."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from forceid.errors import InputError
+
+if TYPE_CHECKING:
+    from forceid.records import Recording
+
+_FLAGS = {
+    "sample_rate": "--rate HZ",
+    "part": "--part NAME",
+    "decimal": "--decimal point|comma",
+    "encoding": "--encoding NAME",
+    "units": "--unit COLUMN=UNIT",
+    "roles": "--sensor COLUMN=KIND@WHERE",
+    "force": "--force COLUMN[=NAME]",
+}
+_MARKS = {"point": ".", "comma": ","}
+
+
+def add_record(parser: argparse.ArgumentParser, metavar: str = "RECORD") -> None:
+    parser.add_argument(
+        "record", metavar=metavar, help="CSV or other text, xlsx, .mat, .lvm, TDMS, UFF or .npz"
+    )
+    group = parser.add_argument_group("where the file leaves it open")
+    group.add_argument("--rate", type=float, metavar="HZ", help="the sample rate")
+    group.add_argument("--part", metavar="NAME", help="the sheet or group; default the largest")
+    group.add_argument("--decimal", choices=list(_MARKS), help="the decimal mark")
+    group.add_argument("--encoding", metavar="NAME", help="of the text, such as cp1250")
+    group.add_argument(
+        "--unit",
+        action="append",
+        default=[],
+        metavar="COLUMN=UNIT",
+        help="a column's unit, such as time=ms; repeatable",
+    )
+
+
+def recording_from(options: argparse.Namespace) -> "Recording":
+    from forceid.records import read_recording
+
+    with naming_flags():
+        return read_recording(
+            options.record,
+            sample_rate=options.rate,
+            part=options.part,
+            decimal=_MARKS.get(options.decimal),
+            encoding=options.encoding,
+            units=by_column(options.unit, "units"),
+        )
+
+
+def by_column(assignments: list[str], key: str) -> dict[str, str]:
+    """COLUMN=VALUE pairs. A column's name may itself hold an equals sign."""
+    pairs: dict[str, str] = {}
+    for assignment in assignments:
+        column, _, value = (part.strip() for part in assignment.rpartition("="))
+        if not column or not value or column in pairs:
+            fault = "names a column twice" if column in pairs else "has the wrong form"
+            raise InputError(f"{assignment[:60]!r} {fault}. Use {_FLAGS[key]}.")
+        pairs[column] = value
+    return pairs
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """An error that an argument of the library would settle names the flag instead."""
+    try:
+        yield
+    except InputError as error:
+        if error.key not in _FLAGS:
+            raise
+        raise InputError(f"{error} Use {_FLAGS[error.key]}.") from None
+
+
+def print_notes(recording: "Recording") -> None:
+    for note in recording.notes:
+        print(f"note: {note}", file=sys.stderr)

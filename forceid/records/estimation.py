@@ -1,0 +1,196 @@
+"""Estimates the force from measured arrays."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from forceid import limits, pipeline
+from forceid.errors import InputError
+from forceid.estimators import method_settings, method_types
+from forceid.estimators.base import Method
+from forceid.record import Record
+from forceid.records import offsets
+from forceid.records.calibration import CalibratedModel
+from forceid.records.models import Model, ModelSource, load_model, sensors_named, system_of, unknowns
+from forceid.records.noise import tuning_for
+from forceid.records.table import listed, quoted
+from forceid.records.units import without_converted_unit
+from forceid.result import Result
+from forceid.scenario import Scenario
+from forceid.scenario.model import MIN_SAMPLES
+from forceid.scenario.validation import validated
+from forceid.sensors import Sensor
+from forceid.structures.base import Findings
+from forceid.system import Array, Channel, LinearSystem
+
+MeasuredForce: TypeAlias = ArrayLike | Mapping[str, ArrayLike]
+
+MAX_STORED_VALUES = 250_000_000
+"""Samples times the states and sensors of a model whose matrices do not change."""
+_LARGEST = 1e100
+
+
+def estimate(
+    model: ModelSource,
+    measurements: ArrayLike,
+    sample_rate: float,
+    sensors: Sequence[str] | None = None,
+    *,
+    method: str | Method = "auto",
+    measured_force: MeasuredForce | None = None,
+    remove_offsets: bool = False,
+    start_time: float = 0.0,
+) -> Result:
+    """Estimate the force behind measurements in SI units: a row a sample, a column a sensor.
+
+    `model` is a preset's name, a `Scenario`, a model file, or a dict with "mass", "damping",
+    "stiffness" and "forces". `sensors` names each column KIND@WHERE; by default they are a
+    scenario's own, or a calibrated model's columns. NaN marks a missing sample. `sample_rate` is
+    in Hz. `measured_force`, a column for each unknown or a dict by name, only scores the estimate.
+    """
+    model = load_model(model)
+    chosen, placed = method_for(model, method), sensors_for(model, sensors)
+    record = _record(measurements, sample_rate, start_time)
+    work(model, placed, record.samples, record.time_step, chosen)
+    truth = None if measured_force is None else _truth(measured_force, unknowns(model), record)
+    system = _plainly_named(system_of(model, placed, record.time))
+    _check_channels(system, record)
+    scenario = _as_measured(model, placed, record, chosen) if isinstance(model, Scenario) else None
+    if remove_offsets:
+        record, removed, notes = offsets.without_offsets(system, record)
+    else:
+        removed, notes = (), offsets.offset_warnings(system, record)
+    tuning, said = tuning_for(system, record, scenario) if chosen.assumes else (None, ())
+    if isinstance(model, CalibratedModel):
+        found = model.invert(record, chosen, tuning)
+        said += tuple(f"Calibration: {warning}" for warning in model.warnings)
+    else:
+        found = pipeline.invert(system, record, chosen, tuning)
+    findings = (
+        scenario.structure.interpret(system, record, found) if scenario else Findings.of(system, found)
+    )
+    findings = replace(findings, quantities=findings.quantities + removed)
+    notes += said + _rate_warnings(system, record)
+    return Result(chosen, system, record, found, scenario, findings, truth, _notes=notes)
+
+
+def method_for(model: Model, method: str | Method) -> Method:
+    """A scenario's own settings hold for the method that it names."""
+    if isinstance(method, Method):
+        return method
+    settings = method_settings(method)
+    if isinstance(model, Scenario) and model.method.kind == settings["kind"]:
+        settings = model.method.model_dump() | settings
+    return validated(method_types()[settings["kind"]], settings)
+
+
+def sensors_for(model: Model, names: Sequence[str] | None) -> tuple[Sensor, ...]:
+    names = [names] if isinstance(names, str) else names
+    if isinstance(model, CalibratedModel):
+        if names is not None and tuple(names) != model.columns:
+            raise InputError(f"A calibrated model has its own sensors: {listed(model.columns)}.")
+        return ()
+    if names is None and isinstance(model, Scenario):
+        return model.sensors
+    if names is None:
+        raise InputError('A matrix model needs sensors, such as ["displacement@1"].')
+    return sensors_named(model, names)
+
+
+def work(
+    model: Model, sensors: Sequence[Sensor], samples: int, time_step: float, method: Method
+) -> float:
+    """Roughly the multiplications of a run. Refuses one that is too short or would not fit."""
+    system = system_of(model, sensors, time_step * np.arange(2.0))
+    inputs, outputs = len(system.inputs), len(system.outputs)
+    stored = limits.MAX_STORED_VALUES // inputs if system.is_time_varying else MAX_STORED_VALUES
+    pace = time_step / (system.time_step or time_step)
+    most = int(stored / (system.states * pace + outputs))
+    if not MIN_SAMPLES <= samples <= most:
+        raise InputError(
+            f"The record has {samples:,} samples; this model allows {MIN_SAMPLES} to {most:,}."
+        )
+    return samples * pace * method.work(system.states, inputs, outputs)
+
+
+def _columns(values: Any, what: str) -> Array:
+    try:
+        array = np.ma.filled(np.ma.asarray(values).astype(float, casting="same_kind"), np.nan)
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be an array of real numbers.") from None
+    if (np.abs(array) > _LARGEST).any():
+        raise InputError(f"{what} must be finite. Mark gaps with NaN.")
+    return array[:, None] if array.ndim == 1 else array
+
+
+def _record(measurements: ArrayLike, sample_rate: float, start_time: float) -> Record:
+    if not 1e-6 <= sample_rate <= 1e9:
+        raise InputError(f"The sample rate is {sample_rate:g} Hz; it must be from 1e-06 to 1e+09.")
+    if not abs(start_time) < 1e8:
+        raise InputError(f"The start time is {start_time:g} s; it must be within 1e+08 s of zero.")
+    values = _columns(measurements, "The measurements")
+    if values.ndim == 2 and len(values) < min(MIN_SAMPLES, values.shape[1]):
+        raise InputError(f"The measurements have shape {values.shape}; they need (samples, sensors).")
+    return Record(1 / float(sample_rate), values, start_time=float(start_time))
+
+
+def _check_channels(system: LinearSystem, record: Record) -> None:
+    if record.measurements.shape[1] != len(system.outputs):
+        raise InputError(
+            f"The measurements have shape {record.measurements.shape}; they need a column for "
+            f"each of the sensors {listed([channel.name for channel in system.outputs])}."
+        )
+    for channel, column in zip(system.outputs, record.measurements.T, strict=True):
+        if np.isnan(column).all():
+            raise InputError(f"Every sample of {quoted(channel.name)} is missing. Leave it out.")
+
+
+def _truth(force: MeasuredForce, inputs: tuple[Channel, ...], record: Record) -> Array:
+    names = [channel.name for channel in inputs]
+    truth = np.full((record.samples, len(names)), np.nan)
+    parts = force if isinstance(force, Mapping) else {None: force}
+    for name, given in parts.items():
+        if name is not None and name not in names:
+            raise InputError(f"The model has no force {quoted(name)}. It has {listed(names)}.")
+        target = truth if name is None else truth[:, names.index(name), None]
+        values = _columns(given, "The measured force")
+        if values.shape != target.shape:
+            raise InputError(f"The measured force has shape {values.shape}; it needs {target.shape}.")
+        target[:] = values
+    return truth
+
+
+def _plainly_named(system: LinearSystem) -> LinearSystem:
+    """Results are in SI, so a channel that was calibrated as "Force (kN)" is reported as "Force"."""
+
+    def renamed(channels: tuple[Channel, ...]) -> tuple[Channel, ...]:
+        names = [without_converted_unit(channel.name) for channel in channels]
+        if len(set(names)) < len(names):
+            names = [f"{name} #{i + 1}" for i, name in enumerate(names)]
+        return tuple(replace(c, name=name) for c, name in zip(channels, names, strict=True))
+
+    if system.time_step is None:
+        return system
+    return replace(system, inputs=renamed(system.inputs), outputs=renamed(system.outputs))
+
+
+def _as_measured(
+    scenario: Scenario, sensors: tuple[Sensor, ...], record: Record, method: Method
+) -> Scenario:
+    """Not validated again: a measured record may be longer than a simulated one."""
+    duration = record.time_step * (record.samples - 1)
+    changes = {"sensors": sensors, "time_step": record.time_step, "duration": duration}
+    return scenario.model_copy(update=changes | {"method": method})
+
+
+def _rate_warnings(system: LinearSystem, record: Record) -> tuple[str, ...]:
+    frequencies = system.natural_frequencies()
+    if not len(frequencies) or frequencies[0] * record.time_step <= 0.5:
+        return ()
+    return (
+        f"At {1 / record.time_step:.4g} Hz the record is sampled too slowly to show the model's "
+        f"first mode, at {frequencies[0]:.4g} Hz. Check the rate and the unit of time.",
+    )
