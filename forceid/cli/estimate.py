@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from forceid.cli.arguments import Commands, add_json, add_set, changes_from
+from forceid.cli.meter import showing_progress
 from forceid.cli.record_arguments import (
     add_record,
     by_column,
@@ -57,7 +58,7 @@ def _handle(options: argparse.Namespace) -> None:
     _check_destination(options)
     model = _model(options)
     recording = recording_from(options)
-    with naming_flags():
+    with naming_flags(), showing_progress("Estimating"):
         result = estimate_recording(
             recording,
             model,
@@ -107,7 +108,9 @@ def _roles(
     given = by_column(options.sensor, "roles")
     names = [channel.name for channel in recording.channels]
     for text in options.force:
-        column, _, name = (text, "", "") if text in names or "=" not in text else text.rpartition("=")
+        column, _, name = (
+            (text, "", "") if text in names or "=" not in text else text.rpartition("=")
+        )
         given[column] = f"force@{name}"
     guessed = {
         column: str(role)

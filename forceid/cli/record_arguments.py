@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from forceid.cli.meter import showing_progress
 from forceid.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def add_record(parser: argparse.ArgumentParser, metavar: str = "RECORD") -> None
 def recording_from(options: argparse.Namespace) -> "Recording":
     from forceid.records import read_recording
 
-    with naming_flags():
+    with naming_flags(), showing_progress("Reading"):
         return read_recording(
             options.record,
             sample_rate=options.rate,

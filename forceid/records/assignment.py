@@ -93,9 +93,14 @@ def _assign(recording: Recording, model: Model, given: Roles | None) -> _Assignm
         columns, names = _calibrated_columns(sensors, model), None
         units = list(model.units)
     else:
-        columns, names = [channel for channel, _ in sensors], _sensor_names(sensors, model, recording)
+        columns, names = (
+            [channel for channel, _ in sensors],
+            _sensor_names(sensors, model, recording),
+        )
         units = [SENSOR_UNITS[role.kind] for _, role in sensors]
-        guessed = [f"{quoted(c.name)} as {role}" for c, role in sensors if not states_its_role(c.name)]
+        guessed = [
+            f"{quoted(c.name)} as {role}" for c, role in sensors if not states_its_role(c.name)
+        ]
         if given is None and guessed:
             warnings.append(f"The sensors were guessed; check them: {', '.join(guessed)}.")
     forces = _forces([(channel, role) for channel, role in roles if role.kind == FORCE], model)
@@ -111,7 +116,9 @@ def _sensor_names(
     assert not isinstance(model, CalibratedModel)
     if not sensors:
         names = listed([channel.name for channel in recording.channels])
-        raise InputError(f"No column is known to be a sensor. Say what and where: {names}.", "roles")
+        raise InputError(
+            f"No column is known to be a sensor. Say what and where: {names}.", "roles"
+        )
     for channel, role in sensors:
         if role.kind in SENSOR_UNITS and not role.where:
             raise InputError(
@@ -163,7 +170,8 @@ def _unit_doubt(channel: RecordedChannel, unit: str) -> str:
     stated = f"Column {quoted(channel.name)} is in {channel.unit_found}"
     if {channel.unit, unit} <= _MECHANICAL_UNITS:
         raise InputError(
-            f"{stated}, but its role needs {unit} or the like. Change its role or its unit.", "units"
+            f"{stated}, but its role needs {unit} or the like. Change its role or its unit.",
+            "units",
         )
     return f"{stated}, which cannot be converted, and was taken as {unit}. Check its scale."
 

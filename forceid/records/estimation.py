@@ -14,7 +14,14 @@ from forceid.estimators.base import Method
 from forceid.record import Record
 from forceid.records import offsets
 from forceid.records.calibration import CalibratedModel
-from forceid.records.models import Model, ModelSource, load_model, sensors_named, system_of, unknowns
+from forceid.records.models import (
+    Model,
+    ModelSource,
+    load_model,
+    sensors_named,
+    system_of,
+    unknowns,
+)
 from forceid.records.noise import tuning_for
 from forceid.records.table import listed, quoted
 from forceid.records.units import without_converted_unit
@@ -70,7 +77,9 @@ def estimate(
     else:
         found = pipeline.invert(system, record, chosen, tuning)
     findings = (
-        scenario.structure.interpret(system, record, found) if scenario else Findings.of(system, found)
+        scenario.structure.interpret(system, record, found)
+        if scenario
+        else Findings.of(system, found)
     )
     findings = replace(findings, quantities=findings.quantities + removed)
     notes += said + _rate_warnings(system, record)
@@ -133,7 +142,9 @@ def _record(measurements: ArrayLike, sample_rate: float, start_time: float) -> R
         raise InputError(f"The start time is {start_time:g} s; it must be within 1e+08 s of zero.")
     values = _columns(measurements, "The measurements")
     if values.ndim == 2 and len(values) < min(MIN_SAMPLES, values.shape[1]):
-        raise InputError(f"The measurements have shape {values.shape}; they need (samples, sensors).")
+        raise InputError(
+            f"The measurements have shape {values.shape}; they need (samples, sensors)."
+        )
     return Record(1 / float(sample_rate), values, start_time=float(start_time))
 
 
@@ -158,13 +169,15 @@ def _truth(force: MeasuredForce, inputs: tuple[Channel, ...], record: Record) ->
         target = truth if name is None else truth[:, names.index(name), None]
         values = _columns(given, "The measured force")
         if values.shape != target.shape:
-            raise InputError(f"The measured force has shape {values.shape}; it needs {target.shape}.")
+            raise InputError(
+                f"The measured force has shape {values.shape}; it needs {target.shape}."
+            )
         target[:] = values
     return truth
 
 
 def _plainly_named(system: LinearSystem) -> LinearSystem:
-    """Results are in SI, so a channel that was calibrated as "Force (kN)" is reported as "Force"."""
+    """Results are in SI, so a channel calibrated as "Force (kN)" is reported as "Force"."""
 
     def renamed(channels: tuple[Channel, ...]) -> tuple[Channel, ...]:
         names = [without_converted_unit(channel.name) for channel in channels]

@@ -113,8 +113,8 @@ def _matrix(name: str, values: Any, size: int | None) -> Array:
                 f"Row {i} of the {name} matrix must be a list of {len(rows)} numbers.", name
             )
         for j, value in enumerate(row, 1):
-            size_of = abs(value) if isinstance(value, Real) and not isinstance(value, bool) else None
-            if size_of is None or not size_of < 1e30:
+            is_number = isinstance(value, Real) and not isinstance(value, bool)
+            if not (is_number and abs(value) < 1e30):
                 raise InputError(
                     f"Row {i}, column {j} of the {name} matrix is {quoted(value)}; it must be a "
                     "number below 1e30.",

@@ -54,7 +54,9 @@ def offset_warnings(system: LinearSystem, record: Record) -> tuple[str, ...]:
         return ()
     readings = ", ".join(f"{c.name} {o.value:.3g} {c.unit}".rstrip() for c, o in evident[:6])
     is_sure = all(channel.kind in _ZERO_MEAN_KINDS for channel, _ in evident)
-    advice = "Remove the offsets." if is_sure else "Unless that is a static load, remove the offsets."
+    advice = (
+        "Remove the offsets." if is_sure else "Unless that is a static load, remove the offsets."
+    )
     return (f"Sensors do not read zero at rest: {readings}. This biases the force. {advice}",)
 
 
@@ -79,7 +81,9 @@ def _offset(values: Array, has_zero_mean: bool, shortest: float) -> Offset:
         agrees = has_zero_mean and abs(mean - level) < 3 * doubt
         return Offset(mean if agrees else level, abs(level) > 5 * doubt + 0.005 * swing, True)
     if has_zero_mean:
-        return Offset(mean, abs(mean) > 0.3 * values.std() + 5 * noise / np.sqrt(len(values)), False)
+        return Offset(
+            mean, abs(mean) > 0.3 * values.std() + 5 * noise / np.sqrt(len(values)), False
+        )
     rest = _opening_rest(values[::-1], noise, swing, shortest)
     if rest is not None:
         return Offset(float(rest.mean()), False, True)

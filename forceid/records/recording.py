@@ -54,7 +54,7 @@ class Recording:
         return self.start_time + np.arange(self.samples) / self.sample_rate_hz
 
     def summary(self) -> dict[str, Any]:
-        """The rate and each channel's range in SI units, as `forceid inspect --json` prints them."""
+        """The rate and each channel's range in SI units, as `inspect --json` prints them."""
         return {
             "sample_rate_hz": self.sample_rate_hz,
             "samples": self.samples,

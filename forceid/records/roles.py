@@ -141,7 +141,11 @@ def _force_roles(channels: list[RecordedChannel], model: Model) -> dict[str, Rol
     for found in inputs:
         stem = without_unit(found.name).lower()
         tests = (
-            [c.name for c in channels if without_unit(c.name.removesuffix("_true")).lower() == stem],
+            [
+                c.name
+                for c in channels
+                if without_unit(c.name.removesuffix("_true")).lower() == stem
+            ],
             [name for name in forces if stem in re.split(r"[\W_]+", name.lower())],
             forces if len(inputs) == 1 else [],
         )

@@ -10,6 +10,7 @@ from typing import BinaryIO, TextIO
 import numpy as np
 
 from forceid.errors import InputError
+from forceid.progress import report
 from forceid.records.cells import kind_of
 from forceid.records.formats.encoding import open_text
 from forceid.records.layout import HEAD_ROWS, Layout, Row, find_layout
@@ -43,6 +44,7 @@ def read(file: BinaryIO, options: Options) -> Table:
 
 def line_blocks(text: TextIO, file: BinaryIO) -> Iterator[list[str]]:
     """The lines, about a megabyte at a time, reporting progress."""
+    size = file.seek(0, 2)
     file.seek(0)
     while block := text.read(_BLOCK_CHARACTERS):
         lines = (block + text.readline(_LONGEST_LINE + 1)).removesuffix("\n").split("\n")
@@ -52,6 +54,7 @@ def line_blocks(text: TextIO, file: BinaryIO) -> Iterator[list[str]]:
                 "a row for each sample and a column for each channel."
             )
         yield lines
+        report(file.tell(), size)
 
 
 def add_lines(builder: TableBuilder, lines: list[str], first: int, delimiter: str) -> None:

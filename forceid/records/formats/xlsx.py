@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any, BinaryIO
 
 from forceid.errors import InputError
+from forceid.progress import report
 from forceid.records.cells import kind_of
 from forceid.records.layout import HEAD_ROWS, Row, find_layout
 from forceid.records.rows import TableBuilder
@@ -25,12 +26,13 @@ def read(file: BinaryIO, options: Options) -> Table:
     book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
     try:
         sheets = {sheet.title: sheet for sheet in book.worksheets[:_MOST_SHEETS]}
+        stated_rows = {title: sheet.max_row or _SHEET_ROWS for title, sheet in sheets.items()}
         sizes = {title: _numbers_at_top(sheet) for title, sheet in sheets.items()}
         sizes = {title: size for title, size in sizes.items() if size}
         if not sizes:
             raise InputError("No sheet of the workbook holds numbers.")
         part, notes = options.choose(sizes, "sheet")
-        table = _read_sheet(sheets[part], options)
+        table = _read_sheet(sheets[part], stated_rows[part], options)
     finally:
         book.close()
     parts = tuple(sizes) if len(sizes) > 1 else ()
@@ -44,7 +46,7 @@ def _numbers_at_top(sheet: Any) -> float:
     return count if sheet.sheet_state == "visible" else count / (HEAD_ROWS + 1)
 
 
-def _read_sheet(sheet: Any, options: Options) -> Table:
+def _read_sheet(sheet: Any, stated_rows: int, options: Options) -> Table:
     rows = _rows(sheet, _SHEET_ROWS)
     head = list(islice(rows, HEAD_ROWS))
     layout = find_layout([(row, [_text(value) for value in values]) for row, values in head])
@@ -52,6 +54,7 @@ def _read_sheet(sheet: Any, options: Options) -> Table:
     block = head[layout.first :]
     while block:
         builder.add(list(map(_cells, block)))
+        report(block[-1][0], max(stated_rows, block[-1][0]))
         block = list(islice(rows, _BLOCK_ROWS))
     return builder.table()
 
