@@ -4,7 +4,7 @@ import os
 import threading
 import time
 from contextlib import suppress
-from typing import Any
+from typing import Any, NoReturn
 
 from dash import Dash
 from flask import Response, jsonify
@@ -27,6 +27,7 @@ def create_dash(**dash_options: Any) -> Dash:
         routes_pathname_prefix="/",
         background_callback_manager=launcher.manager,
         add_log_handler=False,
+        on_error=_raise,
         enable_mcp=False,
         shared_storage=None,
     )
@@ -40,6 +41,11 @@ def create_dash(**dash_options: Any) -> Dash:
     jobs.install(server, launcher)
     upload_route.install(server)
     return app
+
+
+def _raise(error: Exception) -> NoReturn:
+    """Without a handler, Dash prints the error's text, which may quote the user."""
+    raise error
 
 
 class Host:

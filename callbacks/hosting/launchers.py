@@ -17,7 +17,7 @@ from forceid.hosting.line import Ticket
 from forceid.hosting.store import DiskStore, UnavailableError, store
 from forceid.studies.parallel import Mapper, map_on_threads
 
-# Long enough for the workers to find a restarted Redis again, in seconds.
+# Seconds that a job waits while there is no worker at all, as when Redis has just restarted.
 _WORKER_WAIT = 20
 
 
@@ -95,7 +95,7 @@ class CeleryLauncher:
     def alive(self, ticket: Ticket) -> bool:
         overdue = ticket.heard is None and store().now() - (ticket.launched or 0) > _WORKER_WAIT
         if overdue and not self._cluster.capacity():
-            raise UnavailableError("No compute worker is running. Tell whoever runs this site.")
+            raise UnavailableError("No compute worker is answering. Try again in a minute.")
         with self._guard():
             return bool(self.manager.job_running(ticket.handle))
 

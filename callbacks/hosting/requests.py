@@ -7,6 +7,7 @@ import time
 
 from flask import Flask, Response, abort, g, jsonify, request
 from werkzeug.exceptions import HTTPException
+from werkzeug.wsgi import get_input_stream
 
 from forceid.errors import InputError
 from forceid.hosting import browser, settings
@@ -18,6 +19,7 @@ PAGES = ("", "sensitivity", "uncertainty", "data", "learn")
 _ANY_PAGE = "/<path:path>"
 _COOKIE = "forceid-browser"
 _SLOW_SECONDS = 2.0
+_MOST_DISCARDED_MB = 500
 
 
 def install(server: Flask) -> None:
@@ -82,7 +84,17 @@ def _refuse(error: InputError) -> tuple[Response, int]:
 
 
 def _explain(error: HTTPException) -> tuple[Response, int]:
+    if error.code == 413:
+        _discard_body()
     return jsonify(error=error.description), error.code or 500
+
+
+def _discard_body() -> None:
+    """A browser that is cut off while it sends shows a network error and not our message."""
+    body = get_input_stream(request.environ)
+    for _ in range(_MOST_DISCARDED_MB):
+        if not body.read(2**20):
+            return
 
 
 def _fail(error: Exception) -> tuple[Response, int]:

@@ -35,6 +35,10 @@ def install(app: Dash) -> None:
 
     def add_headers(response: Response) -> Response:
         response.headers.update(_HEADERS)
+        if request.path.startswith("/assets/"):
+            # Flask-Compress has no gzip for a stream, and over plain HTTP browsers take only gzip.
+            response.direct_passthrough = False
+            response.make_sequence()
         if response.mimetype in ("text/html", "image/svg+xml"):
             response.headers["Content-Security-Policy"] = policy()
         response.headers["Cache-Control"] = _cache_control(response)

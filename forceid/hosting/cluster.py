@@ -51,6 +51,7 @@ def celery_app() -> Celery:
         # A busy worker must not sit on a job that a free one could start.
         worker_prefetch_multiplier=1,
         worker_disable_prefetch=True,
+        worker_cancel_long_running_tasks_on_connection_loss=True,
         worker_enable_remote_control=False,
     )
     app.task(name="forceid.help")(_help)

@@ -1,5 +1,6 @@
 """Files that a browser has sent, kept for a while where any worker or job can read them."""
 
+import re
 import secrets
 
 from forceid.errors import InputError
@@ -26,8 +27,8 @@ def put(data: bytes) -> str:
 
 def get(token: str) -> bytes:
     """The bytes that this browser put. Each use puts off their expiry."""
-    key = _key(str(token)[:64])
-    data = store().get(key)
+    key = _key(token)
+    data = store().get(key) if re.fullmatch("[0-9a-f]{32}", str(token)) else None
     if data is None:
         raise InputError("The server no longer has this file. Upload it again.")
     expiry = store().now() + settings().upload_seconds

@@ -2,9 +2,9 @@
 
 import os
 import sys
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 
 from threadpoolctl import threadpool_limits
 
@@ -15,23 +15,21 @@ from forceid.pipeline import run
 from forceid.presets import catalogue
 from forceid.scenario import Scenario
 
-warm = threading.Event()
+_SAMPLES = 60
 
 
+@cache
 def warm_up() -> None:
     """Run each structure's first preset with each method that applies to it."""
-    if warm.is_set():
-        return
     use_one_blas_thread()
     first: dict[type, Scenario] = {}
     for entry in catalogue().values():
         first.setdefault(type(entry.scenario.structure), entry.scenario)
     with _one_process_at_a_time():
-        for scenario in first.values():
+        for scenario in map(_shortened, first.values()):
             for method in method_types():
                 with suppress(InputError):
                     _run_with_remedy(scenario.updated({"method": method}))
-    warm.set()
 
 
 def use_one_blas_thread() -> None:
@@ -39,6 +37,14 @@ def use_one_blas_thread() -> None:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[name] = "1"
     threadpool_limits(1)
+
+
+def _shortened(scenario: Scenario) -> Scenario:
+    """A short record calls the same kernels, and spares every start seconds of tuning."""
+    crossing = scenario.structure.natural_duration()
+    if crossing is None:
+        return scenario.updated({"duration": _SAMPLES * scenario.time_step})
+    return scenario.updated({"time_step": crossing / _SAMPLES})
 
 
 def _run_with_remedy(scenario: Scenario) -> None:

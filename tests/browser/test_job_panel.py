@@ -3,17 +3,16 @@
 import json
 import os
 import signal
-import sys
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.hosting.processes import serving, wait_for
+from tests.hosting.processes import TOY, pid_in, serving
 
 
 @pytest.fixture(scope="module")
 def toy(tmp_path_factory):
-    command = (sys.executable, "-m", "tests.hosting.toy", "serve")
+    command = (*TOY, "serve")
     with serving(tmp_path_factory.mktemp("toy"), command, jobs=1, url_prefix="/a/b/") as server:
         yield server
 
@@ -31,10 +30,6 @@ def ask(page, request):
 def answer(page, containing):
     expect(page.locator("#answer")).to_contain_text(containing)
     return json.loads(page.inner_text("#answer"))
-
-
-def pid_in(path):
-    return int(wait_for(lambda: path.exists() and path.read_text()))
 
 
 def test_panel_shows_progress_and_hides_when_the_answer_arrives(page, toy, tmp_path):

@@ -1,6 +1,7 @@
 """Real servers on loopback, started and stopped by the tests."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -11,9 +12,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
+import pytest
+import redis
 
 ROOT = Path(__file__).resolve().parents[2]
 FORCEID = (sys.executable, "-m", "forceid")
+TOY = (sys.executable, "-m", "tests.hosting.toy")
 # A first start compiles every kernel, perhaps beside other tests doing the same.
 START_SECONDS = 600
 
@@ -29,6 +33,10 @@ def wait_for(condition, seconds=60):
         assert time.monotonic() < deadline, f"still waiting after {seconds} s"
         time.sleep(0.05)
     return outcome
+
+
+def pid_in(path):
+    return int(wait_for(lambda: path.exists() and path.read_text()))
 
 
 @dataclass
@@ -88,3 +96,24 @@ def serving(folder, command=(*FORCEID, "serve"), cwd=ROOT, **settings):
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         server.wait_until(lambda: direct.open(f"{server.url}/healthz", timeout=30).read())
         yield server
+
+
+@contextmanager
+def redis_server(folder, port):
+    if not shutil.which("redis-server"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("redis-server is not on PATH")
+    command = ("redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", "")
+    with running(command, folder, cwd=folder) as server:
+        server.url = f"redis://127.0.0.1:{port}/0"
+        server.wait_until(lambda: "Ready to accept connections" in server.log)
+        yield server
+
+
+@contextmanager
+def celery_worker(folder, command, **settings):
+    with running(command, folder, **settings) as worker:
+        with redis.Redis.from_url(settings["redis_url"]) as client:
+            worker.wait_until(
+                lambda: "Worker ready" in worker.log and client.get("forceid:workers")
+            )
+        yield worker

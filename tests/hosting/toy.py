@@ -32,7 +32,11 @@ def work(request, job):
         return uploads.get(request["token"]).decode()
     if "squares" in request:
         tasks = ({"n": n, **request["task"]} for n in range(request["squares"]))
-        return list(job.mapper(square, tasks))
+        results = []
+        for result in job.mapper(square, tasks):
+            results.append(result)
+            job.progress(len(results), request["squares"])
+        return results
     time.sleep(request.get("deaf", 0))
     while "until" in request and not Path(request["until"]).exists():
         job.progress(1, 4)
@@ -68,9 +72,6 @@ def build():
     def echo(text):
         if text and text.startswith("crash"):
             raise ValueError(text)
-        if text and text.startswith("hang "):
-            Path(text.removeprefix("hang ")).write_text(str(os.getpid()))
-            time.sleep(60)
         return text
 
     app.clientside_callback(
