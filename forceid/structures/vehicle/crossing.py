@@ -37,17 +37,16 @@ class Crossing:
     def along(
         cls, body: Body, span: float, damping_ratio: float, time_step: float, position: Array
     ) -> "Crossing":
-        """Report the span, which both axles must have crossed to within a sample."""
-        window, stride = over_span(position, span), position[1] - position[0]
-        needed = span + body.offsets[1]
-        if position[-1] + stride < needed:
-            raise InputError(
-                f"The record ends after {position[-1] - position[0]:.4g} m, but the rear axle "
-                f"leaves the span after {needed - position[0]:.4g} m. Check the speed, the "
-                "approach and the span.",
-                "structure.speed",
-            )
+        """Report as much of the span as both axles crossed, to within a sample."""
+        stride = position[1] - position[0]
+        window = over_span(position, min(span, position[-1] + stride - body.offsets[1]))
         if window.stop - window.start < FEWEST_PLACES:
+            if position[-1] + stride < span + body.offsets[1]:
+                raise InputError(
+                    f"The record ends after {position[-1] - position[0]:.4g} m, before the rear "
+                    "axle is well onto the span. Check the speed and the approach.",
+                    "structure.speed",
+                )
             raise InputError(
                 f"At {stride:.3g} m a sample, {window.stop - window.start} samples fall on the "
                 f"span; it needs {FEWEST_PLACES}. Shorten the time step or lower the speed.",
@@ -77,3 +76,9 @@ class Crossing:
             -front * own - rear * influence(self.span, x, x - self.spacing),
             -rear * own - front * influence(self.span, x, x + self.spacing),
         )
+
+    @property
+    def axles_differ(self) -> bool:
+        """Whether the difference between the axles holds anything of the static deflection."""
+        front, rear = self.static_deflections
+        return bool(np.abs(front - rear).max() > 1e-6 * np.abs(front).max())

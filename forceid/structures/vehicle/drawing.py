@@ -11,7 +11,7 @@ from forceid.sketch import Element, Point, sensor_mark
 from forceid.structures.vehicle.body import AXLES
 from forceid.system import Array
 
-_ROAD_POINTS = 120
+_ROAD_POINTS = 180
 
 
 def draw(

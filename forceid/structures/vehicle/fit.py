@@ -4,6 +4,7 @@ The contact forces follow from the vehicle's accelerations. A beam driven by the
 proportion to 1/EI, so least squares gives EI for any trial frequency, and only f₁ is searched.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,8 +17,8 @@ from forceid.system import Array
 
 MODES = 3
 FREQUENCIES = (0.4, 40.0)
-_GRID_POINTS = 156  # 3 % apart
-_CANDIDATES = 3
+_GRID_STEPS = (0.01, 0.03)
+_CANDIDATES, _FINE_POINTS = 3, 13
 _NUDGE = 1e-4
 
 
@@ -61,26 +62,29 @@ class _TrialBeam:
 
 def fit_bridge(crossing: Crossing, residual: Array, forces: Array) -> FittedBridge | None:
     """None where no beam of positive stiffness explains any of the residual."""
-    from scipy.optimize import minimize_scalar
-
     beam = _TrialBeam(crossing, forces)
 
     def misfit(log_frequency: float) -> float:
         trial = np.subtract(*beam.deflections(log_frequency))
         return -(max(float(trial @ residual), 0.0) ** 2) / float(trial @ trial)
 
-    grid = np.log(np.geomspace(*FREQUENCIES, _GRID_POINTS))
+    best = _search(misfit, crossing.damping_ratio)
+    return _with_errors(beam, best, residual) if misfit(best) < 0 else None
+
+
+def _search(misfit: Callable[[float], float], damping_ratio: float) -> float:
+    """A coarse grid, then a fine one around its best dips, which are as narrow as the damping."""
+    from scipy.optimize import minimize_scalar
+
+    low, high = np.log(FREQUENCIES)
+    grid = np.linspace(low, high, round((high - low) / np.clip(damping_ratio, *_GRID_STEPS)))
     costs = np.array([misfit(point) for point in grid])
-    if not costs.min() < 0:
-        return None
     padded = np.pad(costs, 1, constant_values=np.inf)
     dips = np.flatnonzero((costs <= padded[:-2]) & (costs <= padded[2:]))
-    refined = [
-        minimize_scalar(misfit, bounds=grid[i] + (grid[1] - grid[0]) * np.array([-1, 1]))
-        for i in dips[np.argsort(costs[dips])[:_CANDIDATES]]
-    ]
-    best = min(refined, key=lambda found: found.fun)
-    return _with_errors(beam, float(best.x), residual) if best.fun < 0 else None
+    nearby = (grid[1] - grid[0]) * np.linspace(-2, 2, _FINE_POINTS)
+    fine = grid[dips[np.argsort(costs[dips])[:_CANDIDATES]], None] + nearby
+    best, step = min(fine.ravel(), key=misfit), nearby[1] - nearby[0]
+    return float(minimize_scalar(misfit, bounds=(best - step, best + step)).x)
 
 
 def _with_errors(beam: _TrialBeam, log_frequency: float, residual: Array) -> FittedBridge:

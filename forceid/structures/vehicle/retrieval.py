@@ -9,7 +9,7 @@ from forceid.record import Record
 from forceid.structures.base import Findings
 from forceid.structures.vehicle import residual
 from forceid.structures.vehicle.body import AXLES, Body
-from forceid.structures.vehicle.crossing import Crossing
+from forceid.structures.vehicle.crossing import Crossing, over_span
 from forceid.structures.vehicle.figures import bridge_quantities
 from forceid.structures.vehicle.fit import FREQUENCIES, FittedBridge, fit_bridge
 from forceid.structures.vehicle.merging import merged
@@ -18,6 +18,14 @@ from forceid.system import Array, Channel, LinearSystem
 ROUGHNESS = Channel("roughness", "m", "elevation")
 _DOUBTFUL_SHARE = 0.25
 _DOUBTFUL_FIT = 0.05
+_ONE_AXLE = (
+    "With sensors over one axle only, the two wheels cannot be told apart, and the bridge's "
+    "deflection is left in the profile. Add a sensor over the other axle."
+)
+_ALIKE = (
+    "The axles are equally heavy and never on the span together, so they deflect it alike, and "
+    "the deflection is left in the profile. Move the centre of mass or shorten the vehicle."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,19 +72,18 @@ def retrieve(
         crossing.position,
         curves={"deflection": whole(np.zeros(record.samples), found.deflection)},
         quantities=found.quantities,
-        warnings=found.warnings + _sensor_warnings(system) + _lift_off(system, forces, crossing),
+        warnings=_cut_short(crossing)
+        + found.warnings
+        + _sensor_warnings(system)
+        + _lift_off(system, forces, crossing),
     )
 
 
 def _correct(
     crossing: Crossing, correction: str, front: Array, rear: Array, forces: Array | None
 ) -> _Correction:
-    if forces is None:
-        text = (
-            "With sensors over one axle only, the two wheels cannot be told apart, and the "
-            "bridge's deflection is left in the profile. Add a sensor over the other axle."
-        )
-        return _Correction(front, 0 * front, warnings=(text,))
+    if forces is None or not crossing.axles_differ:
+        return _Correction(front, 0 * front, warnings=(_ONE_AXLE if forces is None else _ALIKE,))
     notes: tuple[str, ...] = ()
     if correction == "fitted":
         bridge = fit_bridge(crossing, front - rear, forces)
@@ -145,6 +152,15 @@ def _fit_warnings(bridge: FittedBridge) -> tuple[str, ...]:
             "frequency. Its deflection is small beside the errors of the first step.",
         )
     return ()
+
+
+def _cut_short(crossing: Crossing) -> tuple[str, ...]:
+    if crossing.window == over_span(crossing.position, crossing.span):
+        return ()
+    return (
+        "The record ends before the rear axle leaves the span, so the profile stops at "
+        f"{crossing.places[-1]:.3g} m of {crossing.span:g} m.",
+    )
 
 
 def _sensor_warnings(system: LinearSystem) -> tuple[str, ...]:

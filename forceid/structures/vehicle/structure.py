@@ -98,7 +98,7 @@ class Vehicle(Structure):
         usual=(0.005, 0.2),
     )
     bridge_frequency: float = number(
-        2.894304,
+        2.894301,
         "Bridge frequency",
         "f_1",
         "Hz",
