@@ -2,9 +2,9 @@
 
 from dash import Dash
 
-from callbacks import sensitivity, shell, workbench
+from callbacks import learn, sensitivity, shell, uncertainty, workbench
 
 
 def register(app: Dash) -> None:
-    for page in (shell, workbench, sensitivity):
+    for page in (shell, workbench, sensitivity, uncertainty, learn):
         page.register(app)

@@ -12,6 +12,8 @@ from forceid.errors import InputError
 from forceid.hosting import Job, settings
 from forceid.scenario import Scenario
 from forceid.scenario.documents import from_link
+from forceid.scenario.drafts import outline
+from forceid.scenario.validation import SectionType
 from layouts.scenario_form import Regions
 
 
@@ -51,6 +53,23 @@ def connect_link(
             return fallback, f"This link could not be opened. {error}"
 
 
+def connect_download(app: Dash, form: str) -> None:
+    """A click on `{form}-save` downloads the file that the page already holds in `{form}-table`."""
+    app.clientside_callback(
+        ClientsideFunction("forms", "download"),
+        Output(f"{form}-download", "data"),
+        Input(f"{form}-save", "data"),
+        State(f"{form}-table", "data"),
+    )
+
+
+def outline_study(cls: type[SectionType], draft: dict[str, Any]) -> SectionType:
+    """The outline of a study whose form does not edit its scenario, which is therefore valid."""
+    return outline(cls, draft).model_copy(
+        update={"scenario": Scenario.from_dict(draft["scenario"])}
+    )
+
+
 def connect_workbench(app: Dash, form: str, accept: Callable[[Scenario], Scenario]) -> None:
     """Let the page take the Workbench's scenario, which `accept` may refuse."""
 
@@ -78,10 +97,12 @@ def connect_job(
     view: Mapping[str, str],
     work: Callable[[dict[str, Any], Job], dict[str, Any]],
     cost: Callable[[dict[str, Any]], float],
+    meanwhile: Callable[[dict[str, Any]], dict[str, Any]] = lambda request: {},
 ) -> None:
     """Show `work(request)` for whatever the store `{name}-wanted` holds: at once, or as a job.
 
     `work` returns a value for each entry of `view`, which maps `{name}-{entry}` to its property.
+    `meanwhile` returns those to show while a job runs.
     """
     register_job(app, name, work)
 
@@ -93,10 +114,13 @@ def connect_job(
     def start(request: Any) -> list[Any]:
         if not isinstance(request, dict):
             raise PreventUpdate
-        if cost(request) > settings().inline_work:
-            return [no_update] * len(view) + [request]
-        shown = work(request, Job(map))
-        return [*(shown[part] for part in view), None]
+        try:
+            slow = cost(request) > settings().inline_work
+            shown = meanwhile(request) if slow else work(request, Job(map))
+        except InputError:
+            # A job meets the same error, and its panel is where this page shows such errors.
+            slow, shown = True, {}
+        return [*(shown.get(part, no_update) for part in view), request if slow else None]
 
     show_answer(app, name, view)
 

@@ -7,11 +7,13 @@ from dash import ClientsideFunction, Dash, Input, Output, State, ctx, no_update
 from dash.exceptions import PreventUpdate
 
 from callbacks.forms import (
+    connect_download,
     connect_form,
     connect_job,
     connect_link,
     connect_workbench,
     entry,
+    outline_study,
     redraw,
     status,
 )
@@ -22,7 +24,6 @@ from forceid.plots.traces import packed
 from forceid.presets import catalogue
 from forceid.scenario import Scenario
 from forceid.scenario.documents import check_nesting, to_link
-from forceid.scenario.drafts import outline
 from forceid.scenario.validation import validated
 from forceid.studies.ranking import rank, ranking_work
 from forceid.studies.sweep_plan import MEASURE_LABELS, SweepPlan
@@ -69,12 +70,7 @@ def register(app: Dash) -> None:
         prevent_initial_call=True,
     )(_open_run)
     app.clientside_callback(ClientsideFunction("router", "go"), Input(f"{FORM}-go", "data"))
-    app.clientside_callback(
-        ClientsideFunction("forms", "download"),
-        Output(f"{FORM}-download", "data"),
-        Input(f"{FORM}-save", "data"),
-        State(f"{FORM}-table", "data"),
-    )
+    connect_download(app, FORM)
 
 
 def _plan(draft: Any) -> SweepPlan:
@@ -112,13 +108,8 @@ def _check(draft: Any, _: Any, drawn: Any, ranked: Any) -> tuple[Any, ...]:
             basis = no_update
     except InputError as error:
         state = status(FORM, error)
-    form, shapes = redraw(lambda: page.regions(_outline(draft)), REGIONS, drawn)
+    form, shapes = redraw(lambda: page.regions(outline_study(SweepPlan, draft)), REGIONS, drawn)
     return *form, shapes, state, wanted, basis
-
-
-def _outline(draft: dict[str, Any]) -> SweepPlan:
-    scenario = Scenario.from_dict(draft["scenario"])
-    return outline(SweepPlan, draft).model_copy(update={"scenario": scenario})
 
 
 def sweep_view(request: dict[str, Any], job: Job) -> dict[str, Any]:

@@ -6,11 +6,13 @@ from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, dcc
 
-from layouts import sensitivity, workbench
+from layouts import learn, sensitivity, uncertainty, workbench
 
 _LAYOUTS: dict[str, Callable[[], Any]] = {
     "workbench": workbench.layout,
     "sensitivity": sensitivity.layout,
+    "uncertainty": uncertainty.layout,
+    "learn": learn.layout,
 }
 
 

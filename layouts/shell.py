@@ -1,6 +1,7 @@
 """The frame around every page: navigation, sharing and the theme."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from dash import dcc, html
 
@@ -42,7 +43,7 @@ def workbench_address(scenario: Scenario, compare: Sequence[str] = ()) -> str:
     return address("workbench", to_link({"scenario": scenario.to_dict(), "compare": list(compare)}))
 
 
-def link(text: str, to: str, className: str = "") -> html.A:
+def link(text: Any, to: str, className: str = "") -> html.A:
     """A link within the dashboard, which assets/router.js follows without loading the page anew."""
     return html.A(text, href=to, className=className, **attributes(route=""))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from forceid.metrics import Z_95
 from forceid.plots import style
-from forceid.plots.stack import Panel, stack
+from forceid.plots.stack import Panel, stack, stretches
 from forceid.plots.style import Figure, axis, display_unit, plain
 from forceid.plots.traces import SCREEN_POINTS, Trace, band, line
 from forceid.result import InputResult, Result
@@ -55,6 +55,7 @@ def overview(
     rows: Collection[str] = USUAL_ROWS,
     response: str | None = None,
     points: int = SCREEN_POINTS,
+    height: int = _SCREEN_HEIGHT,
 ) -> Figure:
     """`rows` adds panels: response, gamma, alpha, error, innovation, process_variance.
 
@@ -69,9 +70,7 @@ def overview(
     ]
     # The usual rows share a laptop's screen; those asked for lengthen the figure.
     count = len(result.inputs)
-    room = (
-        _SCREEN_HEIGHT - sum(p.height + 26 for p in traces if p.height == _SMALL_ROW) - 26 * count
-    )
+    room = height - sum(p.height + 26 for p in traces if p.height == _SMALL_ROW) - 26 * count
     share = room / (count + (0.55 if "response" in rows else 0))
     panels = [_input_panel(runs, i, max(int(share), 84), points) for i in range(count)]
     if "response" in rows:
@@ -118,7 +117,7 @@ def _input_panel(runs: Sequence[Run], index: int, height: int, points: int) -> P
             traces.append(truth | {"line": {"color": style.TRUTH, "width": 1.5, "dash": "dot"}})
         traces.append(run.line(other.estimate / size, points))
     title = f"Force {plain(found.name)}" if found.unit != "m" else plain(found.name).capitalize()
-    shaded = _stretches(main.x, ~found.observable) if found.observable is not None else []
+    shaded = stretches(main.x, ~found.observable) if found.observable is not None else []
     if shaded:
         title += "</b> (shaded where it cannot be observed)<b>"
     limits = _view(runs, found, size)
@@ -143,11 +142,6 @@ def _view(runs: Sequence[Run], found: InputResult, size: float) -> dict[str, Any
     low, high = np.nanmin(values), np.nanmax(values)
     margin = max(0.2 * (high - low), 3 * float(np.median(found.std)) / size)
     return {"autorangeoptions": {"clipmin": low - margin, "clipmax": high + margin}}
-
-
-def _stretches(x: Array, flags: np.ndarray) -> list[tuple[float, float]]:
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)[:50]
-    return [(float(x[first]), float(x[min(after, len(x) - 1)])) for first, after in edges]
 
 
 def _response_panel(run: Run, channel: int, height: int, points: int) -> Panel:

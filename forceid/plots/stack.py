@@ -3,9 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from forceid.plots import style
 from forceid.plots.style import Figure
 from forceid.plots.traces import Trace, one_legend_entry_each
+from forceid.system import Array
 
 _GAP = 26
 _MARGINS = 48 + 44
@@ -20,6 +23,12 @@ class Panel:
     traces: list[Trace]
     height: int
     shaded: list[tuple[float, float]] = field(default_factory=list)
+
+
+def stretches(x: Array, flags: np.ndarray) -> list[tuple[float, float]]:
+    """Where the flags are set, for `Panel.shaded`."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)[:50]
+    return [(float(x[first]), float(x[min(after, len(x) - 1)])) for first, after in edges]
 
 
 def stack(panels: list[Panel], x_axis: dict[str, Any], **layout: Any) -> Figure:

@@ -23,7 +23,7 @@ PRESETS = (
     Preset(
         _scenario("bar-10hz", 10, 1e-18),
         "Sine at 10 Hz",
-        "Lee, Chen and Tai, Figs. 3 to 8",
+        "Lee, Chen and Tai, Figs. 3 to 5",
         note="The paper finds fuzzy weighting better than adaptive here. At this sensor noise we "
         "find them alike; fuzzy wins with a noisier sensor.",
     ),
@@ -31,6 +31,6 @@ PRESETS = (
     Preset(
         _scenario("bar-noisy", 10, 1e-14),
         "Sine at 10 Hz, noisy sensor",
-        "Lee, Chen and Tai's case with 100 times the noise",
+        "After Lee, Chen and Tai, not published",
     ),
 )

@@ -69,6 +69,14 @@ def assign(values: dict[str, Any], key: str, value: Any) -> None:
     node[_index(node, last, key)] = value
 
 
+def value_at(values: Any, key: str) -> Any:
+    """One entry of plain data, or None where there is none."""
+    for part in key.split("."):
+        index = _index(values, part, key)
+        values = values.get(index) if isinstance(values, dict) else values[index]
+    return values
+
+
 def _index(node: Any, part: str, key: str) -> Any:
     if isinstance(node, dict):
         return part

@@ -1,0 +1,140 @@
+"""The Uncertainty page's draft → its fields at once, and its moments from a job."""
+
+import io
+from typing import Any
+
+from dash import Dash, Input, Output, State, ctx, no_update
+
+from callbacks.forms import (
+    connect_download,
+    connect_form,
+    connect_job,
+    connect_link,
+    connect_workbench,
+    entry,
+    outline_study,
+    redraw,
+    status,
+)
+from forceid.errors import InputError
+from forceid.export import write_csv
+from forceid.hosting import Job, settings
+from forceid.plots import uncertainty as plots
+from forceid.plots.traces import packed
+from forceid.presets import preset, published_case
+from forceid.scenario import Scenario
+from forceid.scenario.documents import check_nesting, to_link
+from forceid.scenario.validation import validated
+from forceid.studies.moments import sample_fields
+from forceid.studies.random_fields import RandomFields
+from forceid.studies.uncertainty import POINT_SCHEMES, UncertaintyStudy
+from layouts import uncertainty as page
+from layouts.parts import figure_cards, notice
+from layouts.uncertainty import FORM, REGIONS
+
+_VIEW = {
+    "spread": "figure",
+    "errors": "children",
+    "moments": "children",
+    "alerts": "children",
+    "table": "data",
+}
+
+
+def register(app: Dash) -> None:
+    connect_form(app, FORM)
+    connect_link(app, FORM, _draft_from)
+    connect_workbench(app, FORM, _on_axles)
+    connect_download(app, FORM)
+    app.callback(
+        [Output(f"{FORM}-{name}", "children") for name in REGIONS],
+        Output(f"{FORM}-shapes", "data"),
+        Output(f"{FORM}-faults", "data"),
+        Output(f"{FORM}-bridges", "figure"),
+        Output(f"{FORM}-spectrum", "figure"),
+        Output(f"{FORM}-wanted", "data"),
+        Input(f"{FORM}-draft", "data"),
+        Input(f"{FORM}-start", "n_clicks"),
+        State(f"{FORM}-shapes", "data"),
+        State(f"{FORM}-wanted", "data"),
+    )(_check)
+    connect_job(app, FORM, _VIEW, moments_view, _work)
+
+
+def _study(draft: Any) -> UncertaintyStudy:
+    check_nesting(draft, "The study")
+    study, most = validated(UncertaintyStudy, draft), settings().monte_carlo_samples
+    if study.samples > most:
+        raise InputError(
+            f"{study.samples:,} samples is over this server's limit of {most:,}. "
+            "`forceid moments` takes more.",
+            "samples",
+        )
+    return study
+
+
+def _on_axles(scenario: Scenario) -> Scenario:
+    return _study({"scenario": scenario.to_dict()}).scenario
+
+
+def _draft_from(document: dict[str, Any] | None) -> dict[str, Any]:
+    opening = {"scenario": preset("axles").to_dict()}
+    return _study(opening if document is None else document).model_dump(mode="json")
+
+
+def _check(draft: Any, _: Any, drawn: Any, before: Any) -> tuple[Any, ...]:
+    entry(draft, "scenario")
+    view: list[Any] = [no_update] * 3
+    try:
+        study = _study(draft)
+        document = study.model_dump(mode="json")
+        state = status(FORM, link=to_link(document))
+        if ctx.triggered_id == f"{FORM}-start":
+            view[2] = {"study": document, "monte_carlo": True}
+        elif not _only_samples_differ(document, before):
+            view[2] = {"study": document, "monte_carlo": False}
+        if view[2] is not no_update:
+            bridges = sample_fields(study.scenario, study.fields)
+            expansion = study.fields.expansion(float(bridges[0][-1]))
+            view[:2] = packed([plots.fields_figure(*bridges), plots.spectrum_figure(expansion)])
+    except InputError as error:
+        state = status(FORM, error)
+    form, shapes = redraw(
+        lambda: page.regions(outline_study(UncertaintyStudy, draft)), REGIONS, drawn
+    )
+    return *form, shapes, state, *view
+
+
+def _only_samples_differ(document: dict[str, Any], before: Any) -> bool:
+    """Typing a sample count must not throw away, or cancel, a Monte Carlo run."""
+    earlier = before.get("study") if isinstance(before, dict) else None
+    return isinstance(earlier, dict) and earlier | {"samples": document["samples"]} == document
+
+
+def _schemes(request: dict[str, Any]) -> tuple[str, ...]:
+    return (*POINT_SCHEMES, "monte-carlo") if request.get("monte_carlo") else POINT_SCHEMES
+
+
+def _work(request: dict[str, Any]) -> float:
+    study = _study(request.get("study"))
+    cost = study.scenario.work() * sum(map(study.runs, _schemes(request)))
+    return float("inf") if request.get("monte_carlo") else cost
+
+
+def moments_view(request: dict[str, Any], job: Job) -> dict[str, Any]:
+    study = _study(request.get("study"))
+    schemes = study.run(_schemes(request), job.progress, job.mapper)
+    best, table = schemes[-1], io.StringIO()
+    write_csv(best.columns(), table)
+    as_published = published_case(study.scenario) is not None and study.fields == RandomFields()
+    figures = {
+        f"Moments of load {name}": plots.moments_figure(schemes, i)
+        for i, name in enumerate(best.names)
+    }
+    return {
+        "spread": packed(plots.spread_figure(best)),
+        "errors": page.errors_card(schemes, as_published),
+        "moments": figure_cards(figures),
+        "alerts": [notice(text, "warning") for text in best.warnings],
+        "table": {"filename": f"moments-{best.scheme}.csv", "content": table.getvalue()},
+    }

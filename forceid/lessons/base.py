@@ -1,0 +1,69 @@
+"""What a lesson is made of. Its fixed text quotes no result: every figure is computed."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from forceid.errors import InputError
+from forceid.plots.style import Figure
+from forceid.scenario import Scenario
+from forceid.scenario.keys import Setting, settings_of
+
+
+@dataclass(frozen=True)
+class Observation:
+    """The live plot, a sentence on it, and the figures that the sentence quotes."""
+
+    figure: Figure
+    sentence: str
+    figures: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """`text` is Markdown with TeX. `controls` maps a key to changes in its spec.
+
+    `correct` numbers the right one of `answers`, and `explanation` follows any answer.
+    """
+
+    number: int
+    name: str
+    title: str
+    text: str
+    question: str
+    answers: tuple[str, ...]
+    correct: int
+    explanation: str
+    scenario: Scenario
+    controls: Mapping[str, Mapping[str, Any]]
+    observe: Callable[[Scenario], Observation]
+
+    def settings(self, scenario: Scenario) -> list[Setting]:
+        known = {setting.key: setting for setting in settings_of(scenario)}
+        return [
+            replace(known[key], spec=replace(known[key].spec, **changes))
+            for key, changes in self.controls.items()
+        ]
+
+    def scenario_for(self, values: Mapping[str, Any]) -> Scenario:
+        """The lesson's scenario with its controls set, each within its slider's range."""
+        scenario = self.scenario.updated({key: values[key] for key in self.controls})
+        for setting in self.settings(scenario):
+            usual = setting.spec.usual
+            if usual and (setting.value is None or not usual[0] <= setting.value <= usual[1]):
+                raise InputError(
+                    f"In this lesson, {setting.spec.label.lower()} runs from {usual[0]:g} to "
+                    f"{usual[1]:g}. The Workbench has the full range.",
+                    setting.key,
+                )
+        return scenario
+
+
+def figure_of(value: float | None) -> float:
+    """An error that a lesson's scenario always has."""
+    assert value is not None
+    return value
+
+
+def spoken(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"

@@ -1,0 +1,51 @@
+"""Simulating with the estimator's own model hides the errors that matter in practice."""
+
+from forceid.lessons.base import Lesson, Observation, figure_of, spoken
+from forceid.pipeline import run
+from forceid.plots.overview import Run, overview
+from forceid.plots.style import PIN_COLOURS
+from forceid.presets import preset
+from forceid.scenario import Scenario
+
+
+def observe(scenario: Scenario) -> Observation:
+    realistic, matched = run(scenario), run(scenario.updated({"truth.kind": "matched"}))
+    figures = {
+        "realistic": figure_of(realistic.mean_error("prd_aligned_percent")),
+        "matched": figure_of(matched.mean_error("prd_aligned_percent")),
+    }
+    sentence = (
+        f"With its delay removed, the same estimator is {spoken(figures['matched'])} % wrong on the "
+        f"matched record and {spoken(figures['realistic'])} % wrong on the realistic one."
+    )
+    other = Run(matched, "Adaptive on the matched record", PIN_COLOURS[0])
+    return Observation(overview(realistic, [other], [], height=340), sentence, figures)
+
+
+LESSON = Lesson(
+    number=6,
+    name="flattery",
+    title="Why a matched simulation flatters",
+    text=r"""
+The easy way to test an estimator is to make the measurements with the very model that it inverts,
+
+$$
+X(k+1) = \Phi\,X(k) + \Gamma\,F(k).
+$$
+
+In that world the bridge has one mode, the load holds still between samples, and the stiffness is
+known exactly. Noise is the only thing left to go wrong. A real bridge has more modes, a load that
+never waits, and a stiffness that nobody knows to a per cent.
+""",
+    question="You buy a far more precise sensor. What happens to the error on a realistic record?",
+    answers=("It falls as the noise does", "It hardly changes", "It vanishes"),
+    correct=1,
+    explanation=r"""
+Lower $R_v$ below: the matched error falls with it and promises perfection, while the realistic one
+stays, because it comes from the model. Then add a stiffness error, which passes straight into the
+force. Before you trust a published error, ask how its data were made.
+""",
+    scenario=preset("beam-low-q").updated({"truth.kind": "realistic", "duration": 7}),
+    controls={"noise.measurement_variance": {"usual": (1e-16, 1e-9)}, "truth.stiffness_error": {}},
+    observe=observe,
+)

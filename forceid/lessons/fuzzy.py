@@ -1,0 +1,67 @@
+"""What the accelerating factor really does to the assumed process noise."""
+
+import numpy as np
+
+from forceid.lessons.base import Lesson, Observation, figure_of, spoken
+from forceid.pipeline import run
+from forceid.plots.overview import Run, overview
+from forceid.plots.style import PIN_COLOURS
+from forceid.presets import preset
+from forceid.scenario import Scenario
+
+
+def observe(scenario: Scenario) -> Observation:
+    result, without = run(scenario), run(scenario.updated({"method.fuzzy_alpha": False}))
+    trace = result.estimate.traces["process_variance"]
+    figures = {
+        "with": figure_of(result.mean_error()),
+        "without": figure_of(without.mean_error()),
+        "steps": float(np.argmin(trace)),
+        "lowest": float(trace.min()),
+    }
+    sentence = (
+        f"Q_w falls from {trace[0]:.0e} to {trace.min():.0e} N² in {figures['steps']:.0f} steps. "
+        f"The error is {spoken(figures['with'])} % with α and {spoken(figures['without'])} % without."
+    )
+    other = Run(without, "Fuzzy without α", PIN_COLOURS[0])
+    return Observation(
+        overview(result, [other], ["process_variance"], height=320), sentence, figures
+    )
+
+
+LESSON = Lesson(
+    number=4,
+    name="fuzzy",
+    title="What fuzzy α does",
+    text=r"""
+The filter needs a guess of the process noise $Q_w$, and here the guess is deliberately far too
+large. The fuzzy estimator revises it as it goes. It measures how fast the innovation changes,
+
+$$
+\theta(k) = \frac{\lvert \Delta\bar Z / \bar Z \rvert}
+{\sqrt{(\Delta\bar Z / \bar Z)^2 + (\Delta t / t_f)^2}}, \qquad
+Q_w(k+1) = Q_w(k)\cdot 10^{\alpha(k)},
+$$
+
+and seven rules turn a small $\theta$ into $\alpha$ near $+1$ and a large one into $\alpha$ near $-1$.
+""",
+    question="With the paper's settings, where does α take the assumed process noise?",
+    answers=(
+        "It settles at a best value",
+        "Straight down to its floor",
+        "It rises and falls with the load",
+    ),
+    correct=1,
+    explanation=r"""
+$\Delta t/t_f$ is so small that $\theta$ is nearly always 1, so $\alpha$ divides $Q_w$ by almost ten at
+each step. That suits this case, which has no process noise: the filter learns to trust its model
+and stops chasing the sensor. It pays with a noisy sensor. Lower $R_v$ to the paper's $10^{-18}$ and
+the advantage is gone.
+""",
+    scenario=preset("bar-noisy"),
+    controls={
+        "noise.measurement_variance": {"usual": (1e-18, 1e-13)},
+        "assumed.process_variance": {"usual": (1.0, 1e12), "help": "The filter's first guess."},
+    },
+    observe=observe,
+)

@@ -1,0 +1,69 @@
+"""A filter that is not told of the force is wrong in a way that reveals it."""
+
+import numpy as np
+
+from forceid.lessons.base import Lesson, Observation
+from forceid.pipeline import run
+from forceid.plots import style
+from forceid.plots.stack import Panel, stack
+from forceid.plots.traces import line
+from forceid.presets import preset
+from forceid.scenario import Scenario
+
+
+def observe(scenario: Scenario) -> Observation:
+    result = run(scenario)
+    time, force, innovation = result.time, result.inputs[0].true, result.estimate.innovations[:, 1]
+    assert force is not None
+    # The innovation of a step answers to the force of the step before.
+    correlation = float(np.corrcoef(force[:-1], innovation[1:])[0, 1])
+    panels = [
+        Panel(
+            "Force, which the filter is not told",
+            style.axis("kN"),
+            [line(time, force / 1e3, "True", style.TRUTH_LINE, width=3.5)],
+            140,
+        ),
+        Panel(
+            "Innovation of the velocity",
+            style.axis("mm/s"),
+            [line(time, innovation * 1e3, "Innovation", style.colour_of(result.method))],
+            140,
+        ),
+    ]
+    sentence = f"The innovation's correlation with the force is {correlation:.3f}."
+    return Observation(
+        stack(panels, style.axis("Time (s)")), sentence, {"correlation": correlation}
+    )
+
+
+LESSON = Lesson(
+    number=2,
+    name="innovation",
+    title="What the innovation carries",
+    text=r"""
+The papers run a Kalman filter on a model with *no load at all*. At each step it predicts what the
+sensors will read, and the innovation is what it got wrong:
+
+$$
+\bar Z(k) = Z(k) - H\,\Phi\,\bar X(k-1 \mid k-1).
+$$
+
+If the model were complete, that would be white noise around zero. But a force is missing from it,
+and the filter keeps being surprised in the same direction.
+""",
+    question="While a tank crosses the bridge, what does the innovation look like?",
+    answers=("Noise around zero", "A noisy copy of the force", "It grows without bound"),
+    correct=1,
+    explanation=r"""
+The filter corrects its state at every step, so the surprise cannot pile up; what remains is
+$\bar Z(k) \approx B_s(k)\,F + \text{noise}$. The second stage of the method is no more than a
+least-squares fit of $F$ to that line. Raise either noise below and watch the copy fade.
+""",
+    scenario=preset("beam-one-impact"),
+    controls={
+        "noise.process_variance": {"usual": (1e4, 1e12)},
+        "noise.measurement_variance": {"usual": (1e-14, 1e-3)},
+    },
+    observe=observe,
+)

@@ -1,0 +1,69 @@
+"""A sensor sees a force only at the frequencies where the force moves it."""
+
+import numpy as np
+
+from forceid.lessons.base import Lesson, Observation, figure_of, spoken
+from forceid.pipeline import run
+from forceid.plots.overview import overview
+from forceid.presets import preset
+from forceid.scenario import Scenario
+
+
+def observe(scenario: Scenario) -> Observation:
+    result = run(scenario)
+    force, system = result.inputs[0], result.system
+    static = system.D[0] - system.C[0] @ np.linalg.solve(system.A[0], system.B[0])
+    # Against what the same force would give at resonance, so that units cancel.
+    resonance = 2j * np.pi * system.natural_frequencies()[0] * np.eye(system.states)
+    peak = system.D[0] + system.C[0] @ np.linalg.solve(resonance - system.A[0], system.B[0])
+    share = round(float(100 * abs(static[0, 0] / peak[0, 0])), 6)
+    error = figure_of(force.prd_percent)
+    sentence = (
+        f"A steady force gives this sensor {spoken(share)} % of the signal that it gives at "
+        f"resonance. The estimate is {spoken(error)} % wrong."
+    )
+    figure = overview(result, rows=["response"], height=340)
+    return Observation(figure, sentence, {"static_share": share, "error": error})
+
+
+LESSON = Lesson(
+    number=5,
+    name="sensors",
+    title="Which sensors see which force",
+    text=r"""
+A force of frequency $\omega$ reaches a displacement sensor at $x$, and an accelerometer there, through
+
+$$
+\frac{y}{F} = \frac{\sin(\pi x/L)}{K - \omega^2 M + i\omega C}, \qquad
+\frac{\ddot y}{F} = -\,\omega^2\,\frac{y}{F} .
+$$
+
+No estimator can bring back what these factors have shrunk below the noise. This bridge carries a
+slow tank and a brief impact, and has one sensor.
+""",
+    question="You swap the displacement sensor for an accelerometer. What is lost?",
+    answers=("The brief impact", "The slow tank's weight", "Nothing"),
+    correct=1,
+    explanation=r"""
+A bridge that holds still under a weight does not accelerate: the factor $\omega^2$ removes slow loads.
+The impact still shows. Try it below, and see the band open to admit what the sensor cannot know.
+Then move the sensor towards a support, where $\sin(\pi x/L)$ removes everything.
+""",
+    scenario=preset("beam-one-impact").updated(
+        {
+            "sensors": [{"kind": "displacement", "where": 15}],
+            "noise": {"process_variance": 1e7, "measurement_variance": 1e-10, "level": 2},
+            "method": "auto",
+        }
+    ),
+    controls={
+        "sensors.0.kind": {
+            "label": "Sensor",
+            "options": {
+                kind: kind.capitalize() for kind in ("displacement", "velocity", "acceleration")
+            },
+        },
+        "sensors.0.where": {"usual": (0.1, 15.0)},
+    },
+    observe=observe,
+)

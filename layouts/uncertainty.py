@@ -1,0 +1,109 @@
+"""The Uncertainty page: loads identified on a bridge whose stiffness and mass are random."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import dcc, html
+
+from forceid.plots.uncertainty import COLOURS
+from forceid.scenario.keys import settings_of
+from forceid.studies.moments_result import PUBLISHED_ERRORS, Moments
+from forceid.studies.schemes import SCHEMES
+from forceid.studies.uncertainty import UncertaintyStudy
+from layouts import parts
+from layouts.controls import form_stores
+from layouts.jobs import job_panel
+from layouts.parts import card, digits, panel, percent, sends, swatch
+from layouts.scenario_form import Regions, base_scenario, region
+
+FORM = "uncertainty"
+REGIONS = ("base", "fields", "sampling")
+
+
+def layout() -> list[Any]:
+    slots = {name: html.Div(id=f"{FORM}-{name}") for name in REGIONS}
+    purpose = html.P(
+        "If the bridge's stiffness and mass are only known roughly, how sure is a load found with "
+        "them? One record is inverted on many possible bridges.",
+        className="help summary",
+    )
+    start = html.Button("Run Monte Carlo", id="uncertainty-start", className="button primary")
+    side = [
+        html.Div([purpose, slots["base"]], className="side-head"),
+        panel("Random fields", slots["fields"], open=True),
+        panel("Monte Carlo", slots["sampling"], start, open=True),
+    ]
+    export = parts.menu(
+        "Export",
+        [
+            html.Button("Moments as CSV", **sends("uncertainty-save", "csv")),
+            *parts.picture_entries("uncertainty-spread"),
+        ],
+    )
+    fields = [
+        card(parts.graph("uncertainty-bridges", height=278), title="Some of the bridges"),
+        card(parts.graph("uncertainty-spectrum", height=278), title="Karhunen–Loève spectrum"),
+    ]
+    main = [
+        html.Div(className="fault-banner", role="alert"),
+        job_panel(FORM),
+        html.Div(id="uncertainty-alerts", className="notices", role="status"),
+        card(
+            html.Div([html.H2("Identified loads and their spread"), export], className="toolbar"),
+            parts.graph("uncertainty-spread", height=378),
+            html.P("Shaded: an axle is too near a support to be observed.", className="caption"),
+        ),
+        html.Div(id="uncertainty-errors"),
+        html.Div(fields, className="grid"),
+        html.Div(id="uncertainty-moments", className="grid"),
+    ]
+    stores = [dcc.Store(id=f"{FORM}-{name}") for name in ("save", "table", "take", "wanted")]
+    return [
+        parts.two_columns(side, main, FORM),
+        dcc.Download(id="uncertainty-download"),
+        *stores,
+        *form_stores(FORM),
+    ]
+
+
+def regions(study: UncertaintyStudy) -> Regions:
+    settings = list(settings_of(study))
+    return {
+        "base": (study.scenario, lambda: base_scenario(FORM, study.scenario, "axles")),
+        "fields": region(FORM, [s for s in settings if s.key.startswith("fields.")]),
+        "sampling": region(FORM, [s for s in settings if s.key == "samples"]),
+    }
+
+
+def errors_card(schemes: Sequence[Moments], as_published: bool) -> html.Section:
+    """Each scheme's cost and, once Monte Carlo has run, its errors against that."""
+    reference = schemes[-1] if schemes[-1].scheme == "monte-carlo" else None
+    names = schemes[0].names
+
+    def cells(errors: Any) -> list[str]:
+        return [percent(e) for name in names for e in (errors or {}).get(name, [None] * 3)]
+
+    rows: list[list[Any]] = []
+    for found in schemes:
+        label = SCHEMES[found.scheme] + (", its sampling error" if found is reference else "")
+        errors = (
+            found.sampling_errors()
+            if found is reference
+            else reference and found.errors_against(reference)
+        )
+        cost = [f"{found.runs:,}", f"{digits(found.seconds)} s"]
+        rows.append([[swatch(COLOURS[found.scheme]), label], *cost, *cells(errors)])
+    if as_published:
+        rows.append(["I2PEM in the paper, against 10,000 runs", "", "", *cells(PUBLISHED_ERRORS)])
+    header = ["Scheme", "Runs", "Time", *(f"{name} m{j}" for name in names for j in "₁₂₃")]
+    words = (
+        "Errors of the first three moments against Monte Carlo. An error below its sampling error "
+        "cannot be told from zero."
+        if reference
+        else "Run Monte Carlo to measure the errors of the point estimates."
+    )
+    return card(
+        parts.table(header, rows, "comparison"),
+        html.P(words, className="caption"),
+        title="Cost and error",
+    )
