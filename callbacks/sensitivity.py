@@ -88,8 +88,8 @@ def _plan(draft: Any) -> SweepPlan:
 def _draft_from(document: dict[str, Any] | None) -> dict[str, Any]:
     opening = {
         "scenario": next(iter(catalogue().values())).scenario.to_dict(),
-        "axes": [{"key": "noise.measurement_variance", "low": 1e-14, "high": 1e-6}],
-        "methods": ["constant:0.9", "adaptive", "fuzzy"],
+        "axes": [{"key": "noise.process_variance", "low": 1e4, "high": 1e12}],
+        "methods": ["constant:0.9", "adaptive", "auto"],
         "seeds": 3,
     }
     return _plan(opening if document is None else document).model_dump(mode="json")

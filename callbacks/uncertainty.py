@@ -128,8 +128,7 @@ def moments_view(request: dict[str, Any], job: Job) -> dict[str, Any]:
     write_csv(best.columns(), table)
     as_published = published_case(study.scenario) is not None and study.fields == RandomFields()
     figures = {
-        f"Moments of load {name}": plots.moments_figure(schemes, i)
-        for i, name in enumerate(best.names)
+        f"Moments, {name}": plots.moments_figure(schemes, i) for i, name in enumerate(best.names)
     }
     return {
         "spread": packed(plots.spread_figure(best)),

@@ -12,6 +12,7 @@ from forceid.presets import preset
 from forceid.record import Record
 from forceid.result import Result
 from forceid.scenario import Scenario
+from forceid.studies.sweeps import sweep
 from forceid.system import Channel, LinearSystem
 
 __all__ = [
@@ -23,4 +24,5 @@ __all__ = [
     "Scenario",
     "preset",
     "run",
+    "sweep",
 ]

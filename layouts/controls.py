@@ -178,11 +178,19 @@ def _list(form: str, setting: Setting, settings: Sequence[Setting]) -> html.Div:
     add = action(
         form,
         f"Add {spec.label.lower()}",
-        {"append": key},
+        {"append": key, "item": _next_item(setting, settings)},
         "button icon-add",
         disabled=count >= spec.high,
     )
     return _field(key, [*boxes, add], spec.help, "wide list")
+
+
+def _next_item(listed: Setting, settings: Sequence[Setting]) -> dict[str, str] | None:
+    """Items that each have a subject must differ in it. None repeats the last item."""
+    subjects = [s for s in settings if s.key.startswith(f"{listed.key}.") and _part(s) == "subject"]
+    taken = {subject.value for subject in subjects}
+    free = [key for subject in subjects for key in subject.spec.options if key not in taken]
+    return {"key": free[0]} if free else None
 
 
 def _part(setting: Setting) -> str:

@@ -106,8 +106,8 @@ def onward(lesson: Lesson, workbench: str) -> list[Any]:
 
 def paper_heading(paper: str) -> list[Any]:
     words = (
-        "Errors are PRD on one draw of the noise, with the aligned PRD in brackets where the method "
-        "has a delay. Each case opens in the Workbench with Auto beside it."
+        "Errors are PRD on one draw of the noise, with the aligned PRD in brackets where the "
+        "method has a delay. Each case opens in the Workbench with Auto beside it."
     )
     return [html.H1(PAPERS[paper]), html.P(words, className="caption")]
 

@@ -111,7 +111,7 @@ def swatch(colour: str) -> html.Span:
 
 def rich(text: str) -> list[Any]:
     """Text with symbols such as Q_w set with a subscript."""
-    parts = re.split(r"(?<![\w.\"'@])(\w)_([a-z0-9]{1,3})\b", text)
+    parts = re.split(r"(?<![\w.\"'@])(\w)_([A-Za-z0-9]{1,3})\b", text)
     pieces: list[Any] = [parts[0]]
     for letter, subscript, rest in zip(parts[1::3], parts[2::3], parts[3::3], strict=True):
         pieces += [letter, html.Sub(subscript), rest]

@@ -28,8 +28,3 @@ def method_settings(text: str) -> dict[str, str]:
     if name is None:
         raise InputError(f'Method "{kind}" takes nothing after a colon.', "method.kind")
     return {"kind": kind, name: argument}
-
-
-def method_name(method: Method) -> str:
-    """The reverse of `method_settings`."""
-    return f"{method.kind}:{getattr(method, method.argument):g}" if method.argument else method.kind

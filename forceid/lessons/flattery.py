@@ -15,7 +15,7 @@ def observe(scenario: Scenario) -> Observation:
         "matched": figure_of(matched.mean_error("prd_aligned_percent")),
     }
     sentence = (
-        f"With its delay removed, the same estimator is {spoken(figures['matched'])} % wrong on the "
+        f"Delay aside, the same estimator is {spoken(figures['matched'])} % wrong on the "
         f"matched record and {spoken(figures['realistic'])} % wrong on the realistic one."
     )
     other = Run(matched, "Adaptive on the matched record", PIN_COLOURS[0])
@@ -41,7 +41,7 @@ never waits, and a stiffness that nobody knows to a per cent.
     answers=("It falls as the noise does", "It hardly changes", "It vanishes"),
     correct=1,
     explanation=r"""
-Lower $R_v$ below: the matched error falls with it and promises perfection, while the realistic one
+Lower $R_v$: the matched error falls with it and promises perfection, while the realistic one
 stays, because it comes from the model. Then add a stiffness error, which passes straight into the
 force. Before you trust a published error, ask how its data were made.
 """,

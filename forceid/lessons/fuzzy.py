@@ -21,7 +21,7 @@ def observe(scenario: Scenario) -> Observation:
     }
     sentence = (
         f"Q_w falls from {trace[0]:.0e} to {trace.min():.0e} N² in {figures['steps']:.0f} steps. "
-        f"The error is {spoken(figures['with'])} % with α and {spoken(figures['without'])} % without."
+        f"The error is {spoken(figures['with'])} % with α, {spoken(figures['without'])} % without."
     )
     other = Run(without, "Fuzzy without α", PIN_COLOURS[0])
     return Observation(
@@ -43,7 +43,8 @@ $$
 Q_w(k+1) = Q_w(k)\cdot 10^{\alpha(k)},
 $$
 
-and seven rules turn a small $\theta$ into $\alpha$ near $+1$ and a large one into $\alpha$ near $-1$.
+and seven rules turn a small $\theta$ into $\alpha$ near $+1$ and a large one into $\alpha$ near
+$-1$.
 """,
     question="With the paper's settings, where does α take the assumed process noise?",
     answers=(
@@ -53,10 +54,10 @@ and seven rules turn a small $\theta$ into $\alpha$ near $+1$ and a large one in
     ),
     correct=1,
     explanation=r"""
-$\Delta t/t_f$ is so small that $\theta$ is nearly always 1, so $\alpha$ divides $Q_w$ by almost ten at
-each step. That suits this case, which has no process noise: the filter learns to trust its model
-and stops chasing the sensor. It pays with a noisy sensor. Lower $R_v$ to the paper's $10^{-18}$ and
-the advantage is gone.
+$\Delta t/t_f$ is so small that $\theta$ is nearly always 1, so $\alpha$ divides $Q_w$ by almost
+ten at each step. That suits this case, which has no process noise: the filter learns to trust its
+model and stops chasing the sensor. It pays with a noisy sensor. Lower $R_v$ to the paper's
+$10^{-18}$ and the advantage is gone.
 """,
     scenario=preset("bar-noisy"),
     controls={

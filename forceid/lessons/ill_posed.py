@@ -42,8 +42,8 @@ def observe(scenario: Scenario) -> Observation:
     panels = [Panel(name, style.axis("kN"), [truth, y], 140) for name, y in estimates.items()]
     sentence = (
         f"At {spoken(1 / scenario.time_step)} samples a second and "
-        f"{spoken(1e6 * scenario.noise.measurement_variance**0.5)} µm of noise, direct inversion is "
-        f"{spoken(errors['direct'])} % wrong and the smoother {spoken(errors['auto'])} %."
+        f"{spoken(1e6 * scenario.noise.measurement_variance**0.5)} µm of noise, direct inversion "
+        f"is {spoken(errors['direct'])} % wrong and the smoother {spoken(errors['auto'])} %."
     )
     return Observation(stack(panels, style.axis("Time (s)")), sentence, errors)
 
@@ -54,8 +54,8 @@ LESSON = Lesson(
     title="Why inverting is ill-posed",
     text=r"""
 A bridge is a low-pass filter: a quick wiggle in the force hardly moves it. Going from force to
-motion is therefore forgiving, and going back is not. It seems that we could simply put the measured
-displacement $y$ into the equation of motion,
+motion is therefore forgiving, and going back is not. It seems that we could simply put the
+measured displacement $y$ into the equation of motion,
 
 $$
 F_k \approx M\,\frac{y_{k+1} - 2y_k + y_{k-1}}{\Delta t^2} + C\,\dot y_k + K y_k .
@@ -65,12 +65,12 @@ But the measurement carries noise of standard deviation $\sigma$, and the first 
 wiggle of the sensor from a wiggle of the bridge. Only a huge force could shake the bridge that
 fast, so a huge force is what it reports.
 """,
-    question="You keep the same sensor and sample ten times faster. What happens to direct inversion?",
+    question="You keep the same sensor and sample ten times faster. What does this formula do?",
     answers=("It improves", "It stays about the same", "It gets far worse"),
     correct=2,
     explanation=r"""
-The noise in the force is about $\sqrt 6\,M\sigma/\Delta t^2$, so a tenth of the step gives a hundred
-times the noise. Try it below. Every useful estimator escapes by assuming something about the
+The noise in the force is about $\sqrt 6\,M\sigma/\Delta t^2$, so a tenth of the step gives a
+hundred times the noise. Try it. Every useful estimator escapes by assuming something about the
 force, usually that it is smooth; with that assumption more samples help again.
 """,
     scenario=preset("beam-one-impact").updated(
@@ -78,6 +78,7 @@ force, usually that it is smooth; with that assumption more samples help again.
             "duration": 3,
             "sensors": [{"kind": "displacement", "where": 15}],
             "noise.process_variance": 0,
+            "truth.kind": "realistic",
             "method": "auto",
         }
     ),

@@ -58,7 +58,7 @@ and the filter keeps being surprised in the same direction.
     explanation=r"""
 The filter corrects its state at every step, so the surprise cannot pile up; what remains is
 $\bar Z(k) \approx B_s(k)\,F + \text{noise}$. The second stage of the method is no more than a
-least-squares fit of $F$ to that line. Raise either noise below and watch the copy fade.
+least-squares fit of $F$ to that line. Raise either noise and watch the copy fade.
 """,
     scenario=preset("beam-one-impact"),
     controls={

@@ -31,7 +31,8 @@ LESSON = Lesson(
     name="sensors",
     title="Which sensors see which force",
     text=r"""
-A force of frequency $\omega$ reaches a displacement sensor at $x$, and an accelerometer there, through
+A force of frequency $\omega$ reaches a displacement sensor at $x$, and an accelerometer there,
+through
 
 $$
 \frac{y}{F} = \frac{\sin(\pi x/L)}{K - \omega^2 M + i\omega C}, \qquad
@@ -45,8 +46,8 @@ slow tank and a brief impact, and has one sensor.
     answers=("The brief impact", "The slow tank's weight", "Nothing"),
     correct=1,
     explanation=r"""
-A bridge that holds still under a weight does not accelerate: the factor $\omega^2$ removes slow loads.
-The impact still shows. Try it below, and see the band open to admit what the sensor cannot know.
+A bridge that holds still under a weight does not accelerate: the factor $\omega^2$ removes slow
+loads. The impact still shows. Try it, and see the band open to admit what the sensor cannot know.
 Then move the sensor towards a support, where $\sin(\pi x/L)$ removes everything.
 """,
     scenario=preset("beam-one-impact").updated(

@@ -51,7 +51,8 @@ LESSON = Lesson(
     title="Tracking against noise",
     text=r"""
 Recursive least squares treats the force as a constant and fits it to the innovations so far. To
-follow a force that changes, it must forget: a sample $j$ steps old counts with the weight $\gamma^j$,
+follow a force that changes, it must forget: a sample $j$ steps old counts with the weight
+$\gamma^j$,
 
 $$
 \hat F(k) = \arg\min_F \sum_{j \ge 0} \gamma^{\,j}\,
@@ -65,7 +66,7 @@ the impact. A short one catches the impact, and every bit of noise with it.
     answers=("Towards 0", "It stays", "Towards 1"),
     correct=2,
     explanation=r"""
-More noise is worth more averaging, even at the price of more lag. Raise $Q_w$ below and watch the
+More noise is worth more averaging, even at the price of more lag. Raise $Q_w$ and watch the
 valley move. So no single $\gamma$ is right, which is why the papers let it change at every step.
 """,
     scenario=preset("beam-one-impact").updated({"method": "constant:0.9", "duration": 7}),

@@ -116,7 +116,7 @@ def _input_panel(runs: Sequence[Run], index: int, height: int, points: int) -> P
             truth = line(run.x, other.true / size, "Pinned truth", style.TRUTH, points=points)
             traces.append(truth | {"line": {"color": style.TRUTH, "width": 1.5, "dash": "dot"}})
         traces.append(run.line(other.estimate / size, points))
-    title = f"Force {plain(found.name)}" if found.unit != "m" else plain(found.name).capitalize()
+    title = style.input_title(found.name, found.unit)
     shaded = stretches(main.x, ~found.observable) if found.observable is not None else []
     if shaded:
         title += "</b> (shaded where it cannot be observed)<b>"

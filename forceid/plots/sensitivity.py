@@ -120,9 +120,8 @@ def _maps(result: SweepResult, errors: Array) -> Figure:
     for m, name in enumerate(plan.variants):
         suffix = "" if m == 0 else str(m + 1)
         top = 1 - m / count
-        layout[f"yaxis{suffix}"] = scale_axis(up) | {
-            "domain": [top - (1 - 0.1 * (m < count - 1)) / count, top],
-            "showgrid": False,
+        layout[f"yaxis{suffix}"] = _map_axis(up) | {
+            "domain": [top - (1 - 0.1 * (m < count - 1)) / count, top]
         }
         layout["annotations"].append(style.heading(plain(name), 0, top))
         shape = (len(across.values), len(up.values))
@@ -145,7 +144,7 @@ def _maps(result: SweepResult, errors: Array) -> Figure:
     return style.figure(
         data,
         HEIGHT + 300 * (count - 1),
-        xaxis=scale_axis(across) | {"anchor": f"y{suffix}", "showgrid": False},
+        xaxis=_map_axis(across) | {"anchor": f"y{suffix}"},
         coloraxis=_colour_scale(levels, MEASURE_LABELS[plan.measure]),
         hovermode="closest",
         hoverdistance=-1,
@@ -175,6 +174,15 @@ def _landmarks(result: SweepResult, errors: Array, m: int, grid: Array) -> list[
     return marks
 
 
+def _map_axis(scale: Scale) -> dict[str, Any]:
+    ends = np.sort(_edges(scale)[[0, -1]])
+    return scale_axis(scale) | {
+        "range": (np.log10(ends) if scale.log else ends).tolist(),
+        "showgrid": False,
+        "ticks": "",
+    }
+
+
 def _edges(scale: Scale) -> Array:
     centres = np.log(scale.values) if scale.log else np.array(scale.values, float)
     half = np.ptp(centres) / max(len(centres) - 1, 1) / 2 * np.sign(centres[-1] - centres[0]) or 0.5
@@ -185,12 +193,12 @@ def _edges(scale: Scale) -> Array:
 def _colour_scale(levels: Array, label: str) -> dict[str, Any]:
     known = levels[~np.isnan(levels)]
     low, high = (known.min(), known.max()) if known.size else (0.0, 1.0)
-    ticks = [
-        float(f"{10**level:.{2 if high - low > 0.3 else 4}g}")
-        for level in np.linspace(low, high, 9)[1::2]
-    ]
+    steps = (1, 2, 5) if high - low < 3 else (1,)
+    ticks = [step * 10.0**power for power in range(int(low) - 1, int(high) + 1) for step in steps]
+    if high - low < 0.8:
+        ticks = [float(f"{10**level:.3g}") for level in np.linspace(low, high, 9)[1::2]]
     bar = {
-        "title": {"text": f"{label} (%)", "side": "right"},
+        "title": {"text": f"{label} (%)", "side": "right", "font": {"size": 12}},
         "tickvals": np.log10(ticks).tolist(),
         "ticktext": [f"{tick:g}" for tick in ticks],
         "thickness": 14,

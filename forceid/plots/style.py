@@ -54,8 +54,21 @@ def display_unit(unit: str, values: Any) -> tuple[str, float]:
     return next((option for option in options if peak >= 3 * option[1]), options[-1])
 
 
+def input_title(name: str, unit: str) -> str:
+    """F7 reads "Force F7", front "Force, front", and roughness "Roughness"."""
+    if unit == "m":
+        return plain(name).capitalize()
+    return (
+        f"Force{' ' if name[:1].isupper() else ', '}{plain(name)}"
+        if "force" not in name.lower()
+        else plain(name)
+    )
+
+
 def axis(title: str, *, log: bool = False, **more: Any) -> dict[str, Any]:
-    scale = {"type": "log", "exponentformat": "power"} if log else {"type": "linear"}
+    scale = (
+        {"type": "log", "exponentformat": "power"} if log else {"type": "linear", "minexponent": 5}
+    )
     return {
         "title": {"text": title, "standoff": 8, "font": {"size": 12}},
         "gridcolor": GRID,

@@ -65,7 +65,9 @@ def spread_figure(found: Moments) -> Figure:
             line(found.time, mean, f"Mean by {label}", colour),
         ]
         scale = axis(unit, **_view(np.concatenate([low[seen], high[seen]])))
-        panels.append(Panel(f"Load {name}", scale, traces, 130, stretches(found.time, ~seen)))
+        panels.append(
+            Panel(style.input_title(name, "N"), scale, traces, 130, stretches(found.time, ~seen))
+        )
     return stack(panels, axis("Time (s)"))
 
 

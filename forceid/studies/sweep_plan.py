@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from forceid import limits
 from forceid.errors import InputError
+from forceid.estimators.base import Method
 from forceid.fields import Section, Spec, choice, integer, items, number
 from forceid.scenario import Scenario
 from forceid.scenario.keys import Setting, settings_of
@@ -70,7 +71,6 @@ class SweepPlan(Section):
     @cached_property
     def variants(self) -> dict[str, Scenario]:
         """The scenario under each method, by its label."""
-        swept = {axis.key for axis in self.axes}
         found: dict[str, Scenario] = {}
         for name in self.methods or (self.scenario.method.kind,):
             try:
@@ -78,10 +78,17 @@ class SweepPlan(Section):
             except InputError as error:
                 raise InputError(str(error), "methods") from None
             method = variant.method
-            found.setdefault(
-                method.title if f"method.{method.argument}" in swept else method.label, variant
-            )
+            found.setdefault(method.label if self._is_fixed(method) else method.title, variant)
         return found
+
+    def name_of(self, method: Method) -> str:
+        """As `--method` takes it."""
+        if method.argument is None or not self._is_fixed(method):
+            return method.kind
+        return f"{method.kind}:{getattr(method, method.argument):g}"
+
+    def _is_fixed(self, method: Method) -> bool:
+        return all(axis.key != f"method.{method.argument}" for axis in self.axes)
 
     @cached_property
     def scales(self) -> list[Scale]:

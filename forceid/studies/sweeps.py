@@ -8,7 +8,6 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from forceid.estimators import method_name
 from forceid.scenario import Scenario
 from forceid.scenario.validation import validated
 from forceid.studies.parallel import Mapper, Progress, map_on_threads
@@ -41,7 +40,7 @@ class SweepResult:
             for variant in plan.variants.values():
                 draws = [next(trials) for _ in range(plan.seeds)]
                 failures += [draw["failure"] for draw in draws if "failure" in draw]
-                prefix = f"{method_name(variant.method)}_" if len(plan.variants) > 1 else ""
+                prefix = f"{plan.name_of(variant.method)}_" if len(plan.variants) > 1 else ""
                 row |= {prefix + name: value for name, value in _summarise(draws).items()}
             rows.append(row | {"failure": failures[0] if failures else None})
         return rows
