@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from forceid.errors import InputError
 from forceid.records.cells import Kind, kind_of, number, trimmed
 from forceid.records.names import is_time_name
-from forceid.records.table import MAX_CHANNELS
+from forceid.records.table import MAX_CHANNELS, quoted
 from forceid.records.units import bare, parse_unit
 
 Row = tuple[int, Sequence[str]]
@@ -45,7 +45,8 @@ def find_layout(head: Sequence[Row]) -> Layout:
         )
     seen = [[kind_of(cell) for cell in cells] for _, cells in head]
     kinds = _column_kinds(seen)
-    first = _first_data_row(seen, kinds)
+    _check_text_columns(head, kinds)
+    first = _first_data_row(head, seen, kinds)
     above = [(row, [trimmed(cell) for cell in cells]) for row, cells in head[:first]]
     units_at = next((i for i in reversed(range(first)) if _holds_units(above[i][1])), None)
     names_at = _names_row(above, seen, kinds, units_at)
@@ -90,7 +91,19 @@ def _column_kinds(seen: list[list[Kind]]) -> list[Kind]:
     return kinds
 
 
-def _first_data_row(seen: list[list[Kind]], kinds: list[Kind]) -> int:
+def _check_text_columns(head: Sequence[Row], kinds: list[Kind]) -> None:
+    """A column of comments is left out, but not one of numbers with a unit in every cell."""
+    row, cells = head[len(head) * 2 // 3]
+    for j, (cell, kind) in enumerate(zip(cells, kinds, strict=False)):
+        match = re.fullmatch(r"[+-]?[\d.,]+\s*(\D.{0,12})", trimmed(cell))
+        if kind == "text" and match and parse_unit(match[1]):
+            raise InputError(
+                f"Row {row}, column {j + 1} holds {quoted(cell)}. Keep only the number in the "
+                "cells, and put the unit in the column's name."
+            )
+
+
+def _first_data_row(head: Sequence[Row], seen: list[list[Kind]], kinds: list[Kind]) -> int:
     wanted = [j for j, kind in enumerate(kinds) if kind in ("number", "stamp")]
     if not wanted:
         raise InputError("No column holds numbers throughout. A record needs one for each channel.")
@@ -102,13 +115,19 @@ def _first_data_row(seen: list[list[Kind]], kinds: list[Kind]) -> int:
         pairs = list(zip(found(row), (kinds[j] for j in wanted), strict=True))
         return all(a in (b, "gap") for a, b in pairs) and any(a == b for a, b in pairs)
 
+    def is_faulty(i: int) -> bool:
+        cells = found(seen[i])
+        if cells[0] == "text" and i > 0 and len(cells) > 1 and set(cells[1:]) == {"number"}:
+            return re.search(r"\d", head[i][1][wanted[0]]) is not None
+        return cells[0] == kinds[wanted[0]]
+
     data = [is_data(row) for row in seen]
     runs = (
         i for length in (3, 2, 1) for i in range(len(seen)) if sum(data[i : i + length]) == length
     )
     first = next(runs, len(seen) - 1)
     # A faulty row among the first must be reported, not taken for a title.
-    while first > 0 and found(seen[first - 1])[0] == kinds[wanted[0]]:
+    while first > 0 and is_faulty(first - 1):
         first -= 1
     return first
 
@@ -117,7 +136,7 @@ def _holds_units(cells: Sequence[str]) -> bool:
     filled = [cell.lstrip("#% ") or cell for cell in cells if cell]
     if filled and filled[0].lower().rstrip(":") in ("unit", "units"):
         return True
-    known = [cell for cell in filled if parse_unit(cell) or bare(cell) != cell]
+    known = [cell for cell in filled if cell != "1" and (parse_unit(cell) or bare(cell) != cell)]
     plain = not any(is_time_name(cell) and not parse_unit(cell) for cell in filled)
     return plain and bool(known) and 2 * len(known) >= len(filled)
 

@@ -13,7 +13,7 @@ _ORDER = 6
 _MOST_SAMPLES = 200_000
 _NORMAL_MEDIAN = 0.6744897501960817
 _IMPULSE_STEPS = 2000
-_PROCESS_SHARE = 0.01
+_PROCESS_SHARE = 0.1
 
 
 def noise_std(values: Array) -> float:
@@ -39,9 +39,9 @@ def tuning_for(
     estimated = f"The sensor noise was estimated from the record: {levels}"
     estimated += " and so on." if len(found) > 6 else "."
     if scenario is None:
-        size = _force_size(system, record)
+        size, state_variance = _sizes(system, record)
         process = (_PROCESS_SHARE * size) ** 2
-        tuning = Tuning(found**2, process, input_variance=(100 * size) ** 2)
+        tuning = Tuning(found**2, process, state_variance, (100 * size) ** 2)
         guess = f"The process noise Q_w = {process:.2g} is a rough guess. Auto needs neither."
         return tuning, (f"{estimated} {guess}",)
     sizes = [scenario.structure.signal_size(c[~np.isnan(c), None])[0] for c in z.T]
@@ -52,13 +52,16 @@ def tuning_for(
     return tuning, ()
 
 
-def _force_size(system: LinearSystem, record: Record) -> float:
-    """The white force that would move the sensors as much as they moved."""
+def _sizes(system: LinearSystem, record: Record) -> tuple[float, float]:
+    """The white force that would move the sensors as they moved, and the states' variance."""
     sampled = system.sampled(system.time_step or record.time_step)
-    state, energy = sampled.input_now[0], np.sum(sampled.feedthrough[0] ** 2, axis=1)
+    impulse, states = sampled.input_now[0], np.zeros(system.states)
+    outputs = np.sum(sampled.feedthrough[0] ** 2, axis=1)
     for _ in range(min(_IMPULSE_STEPS, record.samples)):
-        energy += np.sum((sampled.output[0] @ state) ** 2, axis=1)
-        state = sampled.transition[0] @ state
-    seen = energy > 0
-    sizes = np.nanstd(record.measurements, axis=0)[seen] / np.sqrt(energy[seen])
-    return float(np.median(sizes)) or 1.0 if seen.any() else 1.0
+        outputs += np.sum((sampled.output[0] @ impulse) ** 2, axis=1)
+        states += np.sum(impulse**2, axis=1)
+        impulse = sampled.transition[0] @ impulse
+    seen = outputs > 0
+    sizes = np.nanstd(record.measurements, axis=0)[seen] / np.sqrt(outputs[seen])
+    size = float(np.median(sizes)) if sizes.any() and np.median(sizes) > 0 else 1.0
+    return size, size**2 * float(np.median(states)) or 1.0

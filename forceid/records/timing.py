@@ -132,7 +132,11 @@ def _seconds(column: Column, table: Table) -> tuple[Array, Table]:
     if (known == np.rint(known)).all():
         return time, _warned(table, f"{text} If it counts ms or samples, give its unit.")
     if 30_000 < known[0] < 60_000 and known[-1] - known[0] < 1:
-        return time, _warned(table, f"{text} If it holds spreadsheet dates, give its unit as days.")
+        raise InputError(
+            f"Column {name} starts at {known[0]:.10g}, which may be seconds or a spreadsheet's "
+            "date. Give its unit as s or days.",
+            "units",
+        )
     return time, _noted(table, text)
 
 

@@ -85,17 +85,27 @@ _ANY_CASE = {
 }
 # At the end of a name these are more often "input", "minimum", "horizontal" or "north".
 _NOT_A_SUFFIX = {"in", "min", "h", "d", "n", "v", "V", "S", "M", "tf", "kp", "gs", "strain", "ε"}
-_BRACKETED = re.compile(r"[(\[{]([^(\[{]*?)[)\]}]")
+_BRACKETED = re.compile(r"[(\[{（［【]([^(\[{（［【]*?)[)\]}）］】]")
 _NO_UNIT = {"", "-", "--", "–", "1", "none", "n/a", "unitless"}
 
 
 def parse_unit(text: str) -> Unit | None:
     """Also reads a µ or ² whose UTF-8 was once taken for a code page."""
     spelled = unicodedata.normalize("NFKC", bare(text).replace("Â", "").replace("Î¼", "μ"))
-    for old, new in (("μ", "u"), ("−", "-"), ("ɛ", "ε"), ("^", ""), ("**", ""), ("_per_", "/")):
+    for old, new in (
+        ("μ", "u"),
+        ("Μ", "U"),
+        ("Ε", "ε"),
+        ("−", "-"),
+        ("ɛ", "ε"),
+        ("^", ""),
+        ("**", ""),
+        ("_per_", "/"),
+    ):
         spelled = spelled.replace(old, new)
     spelled = re.sub(r"\s*/\s*|[\s_.·*]+", "/", spelled.rstrip("."))
     spelled = re.sub(r"/sec(ond)?", "/s", spelled, flags=re.IGNORECASE)
+    spelled = re.sub(r"^([kK])/(?=N$)", r"\1", spelled)
     return _UNITS.get(spelled) or _ANY_CASE.get(spelled.lower())
 
 

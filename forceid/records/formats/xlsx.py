@@ -30,7 +30,9 @@ def read(file: BinaryIO, options: Options) -> Table:
         sizes = {title: _numbers_at_top(sheet) for title, sheet in sheets.items()}
         sizes = {title: size for title, size in sizes.items() if size}
         if not sizes:
-            raise InputError("No sheet of the workbook holds numbers.")
+            raise InputError(
+                "No sheet of the workbook holds numbers. Formulas need their values saved too."
+            )
         part, notes = options.choose(sizes, "sheet")
         table = _read_sheet(sheets[part], stated_rows[part], options)
     finally:
