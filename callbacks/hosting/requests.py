@@ -5,17 +5,18 @@ import logging
 import secrets
 import time
 
-from flask import Flask, Response, abort, g, jsonify, request
+from flask import Flask, Response, abort, g, jsonify, redirect, request
 from werkzeug.exceptions import HTTPException
 from werkzeug.wsgi import get_input_stream
 
 from forceid.errors import InputError
 from forceid.hosting import browser, settings
 from forceid.hosting.store import UnavailableError
+from layouts.shell import PAGES
 
 log = logging.getLogger("forceid.web")
 
-PAGES = ("", "sensitivity", "uncertainty", "data", "learn")
+_PATHS = {f"/{path}" for path, _ in PAGES.values()}
 _ANY_PAGE = "/<path:path>"
 _COOKIE = "forceid-browser"
 _SLOW_SECONDS = 2.0
@@ -41,7 +42,10 @@ def _identify() -> None:
 
 
 def _admit() -> None:
-    if _route() == _ANY_PAGE and request.path.strip("/") not in PAGES:
+    if _route() == _ANY_PAGE and request.path not in _PATHS:
+        # The pages' links are relative, so a slash at the end would break them all.
+        if (page := request.path.rstrip("/")) in _PATHS:
+            abort(redirect(settings().url_prefix + page[1:]))
         abort(404, "There is no such page.")
     if request.method in ("GET", "HEAD"):
         return

@@ -35,6 +35,7 @@ def test_pages_answer_with_or_without_the_prefix_and_nothing_else_does(client):
     for client.url in (client.url, client.url.removesuffix("/class/fid")):  # noqa: B020
         for page in ("", "sensitivity", "uncertainty", "data", "learn", "healthz"):
             assert client.send("GET", page).status_code == 200
+        assert client.send("GET", "learn/").url.endswith("/class/fid/learn")
         assert client.send("GET", "nowhere").status_code == 404
 
 
