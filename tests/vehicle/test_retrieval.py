@@ -67,7 +67,7 @@ def test_fitted_bridge_retrieves_the_road_and_the_bridge(road, target):
 @pytest.mark.parametrize("method", ["kfui", "auto"])
 def test_band_covers_the_road(method, correction):
     changes = {"method": method, "structure.correction": correction, "time_step": 0.004}
-    assert np.mean([run.inputs[0].coverage_percent for run in five_roads("c", changes)]) >= 90
+    assert min(run.inputs[0].coverage_percent for run in five_roads("c", changes)) >= 90
 
 
 @pytest.mark.parametrize("road", "ac")

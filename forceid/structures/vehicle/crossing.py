@@ -67,15 +67,20 @@ class Crossing:
         rear = np.interp(self.places + self.spacing, self.position, histories[:, 1])
         return histories[self.window, 0], rear
 
+    @property
+    def axle_places(self) -> Array:
+        return self.position[:, None] - self.body.offsets
+
+    def static_under(self, forces: Array) -> Array:
+        """The deflection under each axle at each sample if the beam had no inertia, for EI = 1."""
+        front, rear = self.axle_places.T
+        own = influence(self.span, self.axle_places, self.axle_places)
+        return -own * forces - influence(self.span, front, rear)[:, None] * forces[..., ::-1]
+
     @cached_property
     def static_deflections(self) -> tuple[Array, Array]:
-        """Under the front and under the rear axle at each of `places`, for EI = 1."""
-        x, (front, rear) = self.places, self.body.weights
-        own = influence(self.span, x, x)
-        return (
-            -front * own - rear * influence(self.span, x, x - self.spacing),
-            -rear * own - front * influence(self.span, x, x + self.spacing),
-        )
+        """Under the front and under the rear axle at each of `places`, from the weights alone."""
+        return self.by_place(self.static_under(self.body.weights))
 
     @property
     def axles_differ(self) -> bool:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forceid._compile import kernel
-from forceid.structures.vehicle.bridge import influence, modal_flexibilities, modal_steps
+from forceid.structures.vehicle.bridge import modal_flexibilities, modal_steps
 from forceid.structures.vehicle.crossing import Crossing
 from forceid.structures.vehicle.residual import summed_variance
 from forceid.system import Array
@@ -43,13 +43,11 @@ class _TrialBeam:
 
     def __init__(self, crossing: Crossing, forces: Array) -> None:
         self.crossing, span = crossing, crossing.span
-        places = crossing.position[:, None] - crossing.body.offsets
-        angles = np.pi * np.clip(places / span, 0, 1)
+        angles = np.pi * np.clip(crossing.axle_places / span, 0, 1)
         self.shapes = np.sin(angles[:, :, None] * np.arange(1, MODES + 1))
         self.static = -np.einsum("ka,kan->kn", forces, self.shapes)
         self.static *= modal_flexibilities(span, MODES)
-        whole = influence(span, places[:, :, None], places[:, None, :])
-        self.remainder = -np.einsum("kab,kb->ka", whole, forces)
+        self.remainder = crossing.static_under(forces)
         self.remainder -= np.einsum("kan,kn->ka", self.shapes, self.static)
 
     def deflections(self, log_frequency: float) -> tuple[Array, Array]:

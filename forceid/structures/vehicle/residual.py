@@ -25,7 +25,7 @@ class Deflection:
     variance: Array
 
 
-def cumulated(crossing: Crossing, residual: Array) -> Deflection:
+def cumulated(crossing: Crossing, residual: Array, forces: Array) -> Deflection:
     """u₁ = ΣΔu / φ, with φ = ΣΔuˢ / u₁ˢ from the static influence line (eq. 20a)."""
     front, rear = crossing.static_deflections
     sums = np.cumsum(front - rear)
@@ -35,16 +35,16 @@ def cumulated(crossing: Crossing, residual: Array) -> Deflection:
     used = np.minimum(np.arange(len(sums)), last)
     gain = np.divide(front, sums[used], out=np.zeros_like(front), where=sums[used] != 0)
     left = residual - _flexibility(crossing, residual) * (front - rear)
-    variance = gain**2 * (used + 1) * summed_variance(left) + _vibration(crossing, left)
+    variance = gain**2 * (used + 1) * summed_variance(left) + _vibration(crossing, left, forces)
     return Deflection(gain * np.cumsum(residual)[used], variance)
 
 
-def ignored(crossing: Crossing, residual: Array) -> Deflection:
+def ignored(crossing: Crossing, residual: Array, forces: Array) -> Deflection:
     """No deflection at all, whose error is as large as the residual shows the deflection to be."""
     front, rear = crossing.static_deflections
     flexibility = _flexibility(crossing, residual)
     left = residual - flexibility * (front - rear)
-    return Deflection(0 * front, (flexibility * front) ** 2 + _vibration(crossing, left))
+    return Deflection(0 * front, (flexibility * front) ** 2 + _vibration(crossing, left, forces))
 
 
 def summed_variance(errors: Array) -> float:
@@ -59,11 +59,15 @@ def _flexibility(crossing: Crossing, residual: Array) -> float:
     return float(static @ residual / (static @ static))
 
 
-def _vibration(crossing: Crossing, left: Array) -> Array:
+def _vibration(crossing: Crossing, left: Array, forces: Array) -> Array:
     """The variance of the bridge's vibration, which no static influence line describes.
 
-    It is what neighbouring samples of the unexplained residual share, spread as the first mode.
-    The residual holds it twice, once for each axle, and sin² averages a half.
+    Its part of the unexplained residual is what neighbouring samples share. How much of it
+    cancels between the axles depends on its frequencies, which are those of the changing contact
+    forces: it is taken to cancel as their static effect does. It is spread as the first mode.
     """
     shared = max(float(left[1:] @ left[:-1]) / len(left), 0.0)
-    return shared * np.sin(np.pi * crossing.places / crossing.span) ** 2
+    front, rear = crossing.by_place(crossing.static_under(forces - crossing.body.weights))
+    seen = float((front - rear) @ (front - rear))
+    mean = shared * float(front @ front) / seen if seen > 0 else shared
+    return 2 * mean * np.sin(np.pi * crossing.places / crossing.span) ** 2

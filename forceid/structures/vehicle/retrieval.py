@@ -74,6 +74,7 @@ def retrieve(
         quantities=found.quantities,
         warnings=_cut_short(crossing)
         + found.warnings
+        + _doubt(found, correction)
         + _sensor_warnings(system)
         + _lift_off(system, forces, crossing),
     )
@@ -99,16 +100,20 @@ def _correct(
             )
         notes = ("No bridge fits the difference between the axles, so no deflection is deducted.",)
     find = residual.cumulated if correction == "residual" else residual.ignored
-    deflection = find(crossing, front - rear)
+    deflection = find(crossing, front - rear, forces)
     roughness = front - deflection.values
-    doubt = float(np.sqrt(deflection.variance.mean()))
-    if doubt > _DOUBTFUL_SHARE * np.sqrt(np.mean(roughness**2)):
-        notes += (
-            f"The bridge's deflection may put the profile out by about {1000 * doubt:.2g} mm, "
-            "which is large beside the roughness. "
-            + ("Try less noise." if correction == "fitted" else "Try the fitted bridge."),
-        )
     return _Correction(roughness, deflection.values, deflection.variance, warnings=notes)
+
+
+def _doubt(found: _Correction, correction: str) -> tuple[str, ...]:
+    doubt = 0.0 if found.variance is None else float(np.sqrt(found.variance.mean()))
+    if doubt <= _DOUBTFUL_SHARE * np.sqrt(np.mean(found.roughness**2)):
+        return ()
+    remedy = "less noise" if correction == "fitted" else "the fitted bridge"
+    return (
+        f"The bridge's deflection may put the profile out by about {1000 * doubt:.2g} mm, which "
+        f"is large beside the roughness. Try {remedy}.",
+    )
 
 
 def _shifted(values: Array, samples: int) -> Array:
