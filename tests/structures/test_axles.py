@@ -212,3 +212,8 @@ def test_the_default_model_serves_an_independent_simulation(start):
     system, auto = simulate(PAPER).system, PAPER.updated({"method": "auto"}).method
     estimate = invert(system, Record(PAPER.time_step, clean + noise), auto, None)
     assert errors(loads, estimate.inputs).max() <= 5
+
+
+def test_a_record_too_long_to_hold_is_refused():
+    with pytest.raises(InputError, match="limit is 588,235"):
+        PAPER.structure.system(PAPER.sensors, np.arange(600_000) * 1e-6)

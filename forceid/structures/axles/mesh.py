@@ -104,7 +104,10 @@ class Mesh:
     def _interpolate(self, shapes: Array, element: np.ndarray, weights: Array) -> Array:
         whole = np.zeros((2 * self.elements + 2, shapes.shape[1]))
         whole[self._free()] = shapes
-        return np.einsum("...i,...ij->...j", weights, whole[2 * element[..., None] + np.arange(4)])
+        total = np.zeros((*element.shape, shapes.shape[1]))
+        for i in range(4):
+            total += weights[..., i, None] * whole[2 * element + i]
+        return total
 
     def _assemble(self, density: Array, functions: Array) -> Array:
         blocks = np.einsum("eg,gi,gj->eij", density * _WEIGHTS * self.length, functions, functions)

@@ -7,6 +7,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from forceid import limits
 from forceid.errors import InputError
 from forceid.estimators.base import Estimate, Quantity
 from forceid.fields import integer, items, number
@@ -137,6 +138,7 @@ class Axles(Structure):
         self, sensors: Sequence[Sensor], time: Array, stiffness: Array | float, mass: Array | float
     ) -> LinearSystem:
         """The model with E and m multiplied by factors given at the mesh's points."""
+        self._check_length(sensors, time)
         deck = self._deck(self.mesh, self.modes, stiffness, mass)
         return deck.system(sensors, self.positions(time), self.channels)
 
@@ -149,6 +151,7 @@ class Axles(Structure):
         rng: np.random.Generator,
     ) -> Simulation:
         """From static equilibrium. An axle off the span has no true load, which NaN marks."""
+        self._check_length(sensors, time)
         time = time - time[0]
         places, forces = self.positions(time), self._forces(time)
         noise = process_std * rng.standard_normal(forces.shape)
@@ -202,6 +205,17 @@ class Axles(Structure):
     ) -> list[Element]:
         amplitudes, places = simulation.states[frames, ::2], self.positions(time)[frames]
         return draw(self.span, amplitudes, places, self.channels, sensors)
+
+    def _check_length(self, sensors: Sequence[Sensor], time: Array) -> None:
+        """Moving loads need their own matrices at every sample."""
+        states, inputs, outputs = self.size(sensors)
+        most = limits.MAX_STORED_VALUES // (inputs * (states + outputs))
+        if len(time) > most:
+            raise InputError(
+                f"The record has {len(time):,} samples; with these axles, modes and sensors the "
+                f"limit is {most:,}. Keep only the crossing, or use a longer time step.",
+                "time_step",
+            )
 
     def _offsets(self) -> Array:
         return np.cumsum([0.0, *(axle.spacing for axle in self.axles[1:])])
