@@ -105,7 +105,7 @@
     const note = Object.assign(document.createElement("p"), { className: "fault", textContent: fault.message });
     if (fault.remedy) {
       const button = Object.assign(document.createElement("button"), { className: "button", textContent: fault.remedy.label });
-      Object.assign(button.dataset, { store: `${form}-action`, message: JSON.stringify({ set: fault.remedy.set }) });
+      Object.assign(button.dataset, { store: `${form}-action`, message: JSON.stringify({ set: fault.remedy.changes }) });
       note.append(button);
     }
     return note;

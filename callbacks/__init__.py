@@ -2,9 +2,9 @@
 
 from dash import Dash
 
-from callbacks import learn, sensitivity, shell, uncertainty, workbench
+from callbacks import data, learn, sensitivity, shell, uncertainty, workbench
 
 
 def register(app: Dash) -> None:
-    for page in (shell, workbench, sensitivity, uncertainty, learn):
+    for page in (shell, workbench, sensitivity, uncertainty, data, learn):
         page.register(app)

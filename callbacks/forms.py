@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Mapping
+from dataclasses import asdict
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
@@ -148,34 +149,21 @@ def redraw(
     except InputError:
         return [no_update] * len(names), no_update
     drawn = drawn if isinstance(drawn, dict) else {}
-    shapes = {
-        name: hashlib.sha256(repr(regions[name][0]).encode()).hexdigest()[:12] for name in names
+    shapes = drawn | {
+        name: hashlib.sha256(repr(shape).encode()).hexdigest()[:12]
+        for name, (shape, _) in regions.items()
     }
-    children = [no_update if drawn.get(n) == shapes[n] else regions[n][1]() for n in names]
+    children = [no_update if drawn.get(n) == shapes.get(n) else regions[n][1]() for n in names]
     return children, no_update if shapes == drawn else shapes
 
 
-def status(
-    form: str, error: InputError | None = None, prefix: str = "", link: str = ""
-) -> dict[str, Any]:
+def status(form: str, error: InputError | None = None, link: str = "") -> dict[str, Any]:
     """For the store `{form}-faults`: what to flag where, or else the page's share link."""
-    faults = [] if error is None else [error, *error.others]
-    return {
-        "form": form,
-        "link": link,
-        "faults": [
-            {
-                "key": prefix + fault.key if fault.key else None,
-                "message": str(fault),
-                "remedy": fault.remedy
-                and {
-                    "label": fault.remedy.label,
-                    "set": {prefix + key: value for key, value in fault.remedy.changes.items()},
-                },
-            }
-            for fault in faults
-        ],
-    }
+    faults = [
+        {"key": fault.key, "message": str(fault), "remedy": fault.remedy and asdict(fault.remedy)}
+        for fault in ([] if error is None else [error, *error.others])
+    ]
+    return {"form": form, "link": link, "faults": faults}
 
 
 def entry(data: Any, key: str) -> Any:

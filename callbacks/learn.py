@@ -78,7 +78,7 @@ def _show(draft: Any, drawn: Any) -> tuple[Any, ...]:
         try:
             view, state = _observe(lesson, draft.get("scenario")), status(FORM, link=topic)
         except InputError as error:
-            state = status(FORM, error, "scenario.")
+            state = status(FORM, error.under("scenario."))
     regions["contents"] = (topic, lambda: page.contents(topic))
     form, shapes = redraw(lambda: regions, REGIONS, drawn)
     return *form, shapes, state, *view, wanted is not None, wanted is None, wanted or no_update

@@ -6,12 +6,13 @@ from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, dcc
 
-from layouts import learn, sensitivity, uncertainty, workbench
+from layouts import data, learn, sensitivity, uncertainty, workbench
 
 _LAYOUTS: dict[str, Callable[[], Any]] = {
     "workbench": workbench.layout,
     "sensitivity": sensitivity.layout,
     "uncertainty": uncertainty.layout,
+    "data": data.layout,
     "learn": learn.layout,
 }
 

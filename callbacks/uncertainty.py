@@ -1,6 +1,5 @@
 """The Uncertainty page's draft → its fields at once, and its moments from a job."""
 
-import io
 from typing import Any
 
 from dash import Dash, Input, Output, State, ctx, no_update
@@ -17,7 +16,7 @@ from callbacks.forms import (
     status,
 )
 from forceid.errors import InputError
-from forceid.export import write_csv
+from forceid.export import csv_text
 from forceid.hosting import Job, settings
 from forceid.plots import uncertainty as plots
 from forceid.plots.traces import packed
@@ -124,8 +123,7 @@ def _work(request: dict[str, Any]) -> float:
 def moments_view(request: dict[str, Any], job: Job) -> dict[str, Any]:
     study = _study(request.get("study"))
     schemes = study.run(_schemes(request), job.progress, job.mapper)
-    best, table = schemes[-1], io.StringIO()
-    write_csv(best.columns(), table)
+    best = schemes[-1]
     as_published = published_case(study.scenario) is not None and study.fields == RandomFields()
     figures = {
         f"Moments, {name}": plots.moments_figure(schemes, i) for i, name in enumerate(best.names)
@@ -135,5 +133,5 @@ def moments_view(request: dict[str, Any], job: Job) -> dict[str, Any]:
         "errors": page.errors_card(schemes, as_published),
         "moments": figure_cards(figures),
         "alerts": [notice(text, "warning") for text in best.warnings],
-        "table": {"filename": f"moments-{best.scheme}.csv", "content": table.getvalue()},
+        "table": {"filename": f"moments-{best.scheme}.csv", "content": csv_text(best.columns())},
     }

@@ -5,23 +5,21 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, State, no_update
 from dash.exceptions import PreventUpdate
 
-from callbacks import workbench_view
+from callbacks import workbench_files, workbench_view
 from callbacks.forms import (
-    answer_value,
     connect_form,
     connect_link,
-    entry,
     redraw,
     show_answer,
     status,
 )
-from callbacks.hosting import register_job, uploads
+from callbacks.hosting import register_job
 from callbacks.workbench_view import Bench
 from forceid.errors import InputError
 from forceid.hosting import settings
 from forceid.presets import catalogue
 from forceid.scenario import Scenario
-from forceid.scenario.documents import parse_json, to_link
+from forceid.scenario.documents import to_link
 from forceid.scenario.drafts import outline
 from layouts.scenario_form import Regions
 from layouts.workbench import FORM, REGIONS, regions
@@ -40,7 +38,6 @@ def register(app: Dash) -> None:
     connect_form(app, FORM)
     connect_link(app, FORM, _draft_from)
     register_job(app, "workbench", workbench_view.work)
-    register_job(app, "workbench-export", workbench_view.export)
     app.clientside_callback(ClientsideFunction("player", "load"), Input("workbench-frames", "data"))
     app.callback(
         {
@@ -57,7 +54,7 @@ def register(app: Dash) -> None:
         },
     )(show)
     show_answer(app, "workbench", _VIEW)
-    _register_files(app)
+    workbench_files.register(app)
 
 
 def _draft_from(document: dict[str, Any] | None) -> dict[str, Any]:
@@ -81,7 +78,7 @@ def show(draft: Any, drawn: Any, running: Any) -> dict[str, Any]:
             shown = workbench_view.render(bench)
             view = [shown[name] for name in _VIEW]
     except InputError as error:
-        state = status(FORM, error, "scenario.")
+        state = status(FORM, error.under("scenario."))
     pins = len(draft["pins"]) if isinstance(draft.get("pins"), list) else 0
 
     def outlined() -> Regions:
@@ -90,46 +87,3 @@ def show(draft: Any, drawn: Any, running: Any) -> dict[str, Any]:
 
     form, shapes = redraw(outlined, REGIONS, drawn)
     return {"view": view, "form": form, "shapes": shapes, "status": state, "request": request}
-
-
-def _register_files(app: Dash) -> None:
-    @app.callback(
-        Output("workbench-download", "data"),
-        Output("workbench-export-request", "data"),
-        Output("workbench-toast", "data", allow_duplicate=True),
-        Input("workbench-save", "data"),
-        State("workbench-draft", "data"),
-        prevent_initial_call=True,
-    )
-    def save(click: Any, draft: Any) -> tuple[Any, Any, Any]:
-        wanted = entry(click, "message")
-        try:
-            scenario = Bench.from_draft(draft).scenario
-            if wanted == "json":
-                text = scenario.model_dump_json(indent=2) + "\n"
-                return workbench_view.download(scenario, "json", text), no_update, no_update
-            if workbench_view.export_work(scenario) > settings().inline_work:
-                return no_update, scenario.to_dict(), no_update
-            return workbench_view.export(scenario.to_dict(), None), no_update, no_update
-        except InputError as error:
-            return no_update, no_update, f"Nothing was exported. {error}"
-
-    app.callback(
-        Output("workbench-download", "data", allow_duplicate=True),
-        Input("workbench-export-answer", "data"),
-        prevent_initial_call=True,
-    )(answer_value)
-
-    @app.callback(
-        Output("workbench-action", "data"),
-        Output("workbench-toast", "data", allow_duplicate=True),
-        Input("workbench-file", "data"),
-        prevent_initial_call=True,
-    )
-    def open_file(upload: Any) -> tuple[Any, Any]:
-        try:
-            text = uploads.get(str(entry(upload, "token")))
-            scenario = Scenario.from_dict(parse_json(text, "The file"))
-        except InputError as error:
-            return no_update, f"The scenario could not be opened. {error}"
-        return {"message": {"set": {"scenario": scenario.to_dict()}}}, None

@@ -1,15 +1,13 @@
 """What the Workbench shows for a valid draft. It runs in a callback or, if slow, in a job."""
 
-import io
 import time
 from dataclasses import dataclass
 from typing import Any, Self
 
 from dash import html
 
-from forceid import export as tables
-from forceid import limits
 from forceid.errors import InputError
+from forceid.hosting import Job
 from forceid.pipeline import run
 from forceid.plots.animation import animation
 from forceid.plots.details import details
@@ -17,6 +15,7 @@ from forceid.plots.overview import USUAL_ROWS, Run, overview
 from forceid.plots.style import PIN_COLOURS
 from forceid.plots.traces import packed
 from forceid.presets import published_case
+from forceid.progress import reporting
 from forceid.result import Result
 from forceid.scenario import Scenario
 from forceid.scenario.keys import differences
@@ -25,8 +24,6 @@ from layouts import findings
 from layouts.controls import written
 from layouts.parts import card, figure_cards, notice
 from layouts.workbench import EXTRA_ROWS, MAX_PINS
-
-_WORK_A_CELL = 3000
 
 
 @dataclass(frozen=True)
@@ -69,8 +66,9 @@ class Bench:
         return sum(scenario.work() for scenario in runs)
 
 
-def work(request: dict[str, Any], job: Any) -> dict[str, Any]:
-    return render(Bench.from_draft(request))
+def work(request: dict[str, Any], job: Job) -> dict[str, Any]:
+    with reporting(job.progress):
+        return render(Bench.from_draft(request))
 
 
 def render(bench: Bench) -> dict[str, Any]:
@@ -137,28 +135,3 @@ def _what_differs(pin: Scenario, current: Scenario) -> str:
             name = setting.title if setting.owner else setting.spec.symbol or setting.title
             parts.append(f"{name.replace('_', '')} = {written(value) or setting.spec.unset}")
     return ", ".join(parts[:2]) + (", …" if len(parts) > 2 else "") or "this run"
-
-
-def _cells(scenario: Scenario) -> int:
-    _, inputs, outputs = scenario.structure.size(scenario.sensors)
-    return scenario.samples * (3 * inputs + 2 * outputs + 2)
-
-
-def export_work(scenario: Scenario) -> float:
-    return scenario.work() + _WORK_A_CELL * _cells(scenario)
-
-
-def export(request: dict[str, Any], job: Any) -> dict[str, Any]:
-    scenario = Scenario.from_dict(request)
-    if _cells(scenario) > limits.MAX_DOWNLOAD_CELLS:
-        raise InputError(
-            f"The table would have over {limits.MAX_DOWNLOAD_CELLS:,} cells. Save the scenario "
-            "and use `forceid run SCENARIO.json --out FILE.csv`."
-        )
-    text = io.StringIO()
-    tables.write_csv(tables.columns(run(scenario)), text)
-    return download(scenario, "csv", text.getvalue())
-
-
-def download(scenario: Scenario, extension: str, text: str) -> dict[str, Any]:
-    return {"filename": f"{scenario.case or scenario.structure.kind}.{extension}", "content": text}

@@ -10,8 +10,11 @@ from forceid.errors import InputError
 from forceid.pipeline import run
 from forceid.presets import preset
 from forceid.record import Record
+from forceid.records import estimate
+from forceid.records.calibration import calibrate
 from forceid.result import Result
 from forceid.scenario import Scenario
+from forceid.studies.moments import moments
 from forceid.studies.sweeps import sweep
 from forceid.system import Channel, LinearSystem
 
@@ -22,6 +25,9 @@ __all__ = [
     "Record",
     "Result",
     "Scenario",
+    "calibrate",
+    "estimate",
+    "moments",
     "preset",
     "run",
     "sweep",

@@ -25,6 +25,15 @@ class InputError(ValueError):
         self.remedy = remedy
         self.others: list[InputError] = []
 
+    def under(self, prefix: str) -> "InputError":
+        """The same error, for settings that are kept under `prefix` in a larger document."""
+        remedy = self.remedy and Remedy(
+            self.remedy.label, {prefix + key: value for key, value in self.remedy.changes.items()}
+        )
+        moved = InputError(str(self), self.key and prefix + self.key, remedy)
+        moved.others = [other.under(prefix) for other in self.others]
+        return moved
+
 
 class NotApplicableError(InputError):
     """The method cannot work from these sensors until one of the kind `needs` is added."""

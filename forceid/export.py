@@ -1,11 +1,14 @@
 """A result as CSV columns and as a JSON summary."""
 
 import csv
+import io
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
+from forceid import limits
+from forceid.errors import InputError
 from forceid.system import Array
 
 if TYPE_CHECKING:
@@ -52,6 +55,27 @@ def columns(result: "Result") -> dict[str, Array]:
     for name, trace in result.estimate.traces.items():
         table[f"{name}_trace"] = trace[window]
     return table
+
+
+def download_text(result: "Result") -> str:
+    """The CSV for a browser. A long record keeps only its inputs, so that it still fits."""
+    table, most = columns(result), limits.MAX_DOWNLOAD_CELLS // len(result.time)
+    if len(table) > most:
+        table = {
+            n: c for n, c in table.items() if not n.endswith(("_measured", "_fitted", "_trace"))
+        }
+    if len(table) > most:
+        raise InputError(
+            f"The table would have over {limits.MAX_DOWNLOAD_CELLS:,} cells, too many for a "
+            "download. The forceid command writes any size, with --out."
+        )
+    return csv_text(table)
+
+
+def csv_text(table: Mapping[str, Array]) -> str:
+    text = io.StringIO()
+    write_csv(table, text)
+    return text.getvalue()
 
 
 def as_text(cell: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
 
-Widget = Literal["number", "integer", "choice", "switch", "list", "place"]
+Widget = Literal["number", "integer", "choice", "switch", "list", "place", "text"]
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,6 @@ MAX_STORED_VALUES = 60_000_000
 MAX_WORK = 3e11
 """Multiplications in one run, as `Scenario.work` counts them: a minute or two."""
 MAX_SWEEP_RUNS = 1_000_000
-MAX_DOWNLOAD_CELLS = 5_000_000
+MAX_DOWNLOAD_CELLS = 8_000_000
 MAX_DOCUMENT_BYTES = 200_000
 MAX_NESTING = 12

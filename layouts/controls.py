@@ -81,7 +81,7 @@ def control(form: str, setting: Setting, part: str = "choice") -> html.Div:
     )
     entry = html.Div([text, html.Span(spec.unit, className="unit")], className="entry")
     if spec.usual is None:
-        return _field(key, [label, entry], spec.help)
+        return _field(key, [label, entry], spec.help, "wide" if spec.widget == "text" else "")
     return _field(key, [label, entry, _slider(form, setting)], spec.help, "wide sliding")
 
 

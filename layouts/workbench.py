@@ -73,10 +73,13 @@ def layout() -> list[Any]:
         html.Div(id="workbench-report", className="report"),
         html.Div(id="workbench-details", className="grid"),
     ]
-    stores = [dcc.Store(id=f"workbench-{name}") for name in ("frames", "file", "save")]
+    stores = [
+        dcc.Store(id=f"workbench-{name}")
+        for name in ("frames", "file", "attachment", "save", "export-wanted")
+    ]
     return [
         parts.two_columns(side, main, FORM),
-        dcc.Download(id="workbench-download"),
+        dcc.Download(id="workbench-export-file"),
         *stores,
         *form_stores(FORM),
     ]
@@ -125,8 +128,33 @@ def regions(scenario: Scenario, valid: bool, pins: int) -> Regions:
             (method.kind, tied, shape_of(settings["assumed"])),
             lambda: assumed_controls(FORM, scenario, settings["assumed"]),
         ),
+        "loads": (
+            (shape_of(settings["loads"]), _is_attached(scenario)),
+            lambda: [controls(FORM, settings["loads"]), *_attachment(scenario)],
+        ),
         "toolbar": ((pins, method.kind, outputs), lambda: _toolbar(pins, method.kind, outputs)),
     }
+
+
+def _is_attached(scenario: Scenario) -> bool:
+    attachment = scenario.structure.attachment
+    return attachment is not None and getattr(scenario.structure, attachment.key) is not None
+
+
+def _attachment(scenario: Scenario) -> list[html.P]:
+    attachment = scenario.structure.attachment
+    if attachment is None:
+        return []
+    if _is_attached(scenario):
+        remove = action(
+            FORM, "Remove it", {"set": {f"scenario.structure.{attachment.key}": None}}, "link"
+        )
+        words = f"Uses {attachment.label}, which saved files and share links include. "
+        return [html.P([words, remove], className="help tie")]
+    choose = html.Button(
+        f"Use {attachment.label}…", className="link", **attributes(upload="workbench-attachment")
+    )
+    return [html.P(choose, className="help tie")]
 
 
 def _structure_picker(current: str) -> html.Div:

@@ -17,6 +17,7 @@ TRUTH_LINE = "rgba(139,146,156,0.62)"
 TEXT = "#48505c"
 GRID = "rgba(128,136,148,0.18)"
 SHADE = "rgba(128,136,148,0.16)"
+DATA = "#4f86b8"
 ALERT = "#d1453b"
 # After Okabe and Ito's colour-blind-safe palette, in the order of the methods.
 _METHOD_COLOURS = ("#e69f00", "#2f83d8", "#cc79a7", "#d55e00", "#009e73")

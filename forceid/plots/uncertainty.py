@@ -16,15 +16,14 @@ from forceid.system import Array
 
 # Not the methods' colours: these tell schemes apart, whatever the estimator.
 COLOURS = dict(zip(("i2pem", "2pem", "monte-carlo"), style.PIN_COLOURS, strict=True))
-_FIELD = "#4f86b8"
 _POWERS = ("", "²", "³")
 
 
 def fields_figure(x: Array, modulus: Array, mass: Array) -> Figure:
     def panel(title: str, unit: str, fields: Array) -> Panel:
-        first = line(x, fields[0], "One bridge", _FIELD, width=2)
+        first = line(x, fields[0], "One bridge", style.DATA, width=2)
         others = [
-            line(x, field, "Others", style.faded(_FIELD, 0.3), width=1) for field in fields[1:]
+            line(x, field, "Others", style.faded(style.DATA, 0.3), width=1) for field in fields[1:]
         ]
         return Panel(title, axis(unit, nticks=4), [first, *others], 80)
 
@@ -40,7 +39,7 @@ def spectrum_figure(expansion: Expansion) -> Figure:
         "x": terms,
         "y": np.diff(captured, prepend=0),
         "name": "Each term",
-        "marker": {"color": _FIELD, "line": {"width": 0}},
+        "marker": {"color": style.DATA, "line": {"width": 0}},
     }
     total = line(terms, captured, f"So far, reaching {captured[-1]:.1f} %", style.TRUTH, width=2)
     return style.figure(

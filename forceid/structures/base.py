@@ -1,9 +1,9 @@
 """What every structure provides."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -44,6 +44,15 @@ class Findings:
         return cls(system.inputs, estimate.inputs, estimate.input_std, estimate.delay)
 
 
+@dataclass(frozen=True)
+class Attachment:
+    """A file that can fill the setting `key`. `read` gives that setting's data, and warnings."""
+
+    key: str
+    label: str
+    read: Callable[[bytes], tuple[Any, tuple[str, ...]]]
+
+
 class Structure(Section):
     """The parameters and loads of one kind of structure."""
 
@@ -53,6 +62,9 @@ class Structure(Section):
     order: ClassVar[int]
     sensor_kinds: ClassVar[tuple[SensorKind, ...]]
     input_unit: ClassVar[str] = "N"
+    placing: ClassVar[tuple[str, ...]] = ()
+    """The names of those settings of the loads that the model needs too: where the inputs act."""
+    attachment: ClassVar[Attachment | None] = None
 
     @abstractmethod
     def places(self, kind: str) -> tuple[str, ...] | float:

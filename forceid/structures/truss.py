@@ -59,6 +59,7 @@ class Truss(Structure):
 
     title = "Truss"
     order = 2
+    placing = ("blasts", "node")
     sensor_kinds = ("displacement", "velocity", "acceleration", "strain")
 
     def places(self, kind: str) -> tuple[str, ...]:

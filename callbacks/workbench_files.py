@@ -1,0 +1,87 @@
+"""Files into and out of the Workbench."""
+
+from typing import Any
+
+from dash import Dash, Input, Output, State, no_update
+
+from callbacks.forms import connect_job, entry
+from callbacks.workbench_view import Bench
+from forceid.errors import InputError
+from forceid.export import download_text
+from forceid.hosting import Job, uploads
+from forceid.pipeline import run
+from forceid.progress import reporting
+from forceid.scenario import Scenario
+from forceid.scenario.documents import parse_json
+
+_WORK_A_CELL = 3000
+
+
+def register(app: Dash) -> None:
+    def toast() -> Output:
+        return Output("workbench-toast", "data", allow_duplicate=True)
+
+    app.callback(
+        Output("workbench-export-wanted", "data"),
+        toast(),
+        Input("workbench-save", "data"),
+        State("workbench-draft", "data"),
+        prevent_initial_call=True,
+    )(_save)
+    connect_job(app, "workbench-export", {"file": "data"}, export, _export_work)
+    for store, function in (("file", _open), ("attachment", _attach)):
+        app.callback(
+            Output("workbench-action", "data", allow_duplicate=True),
+            toast(),
+            Input(f"workbench-{store}", "data"),
+            State("workbench-draft", "data"),
+            prevent_initial_call=True,
+        )(function)
+
+
+def _save(click: Any, draft: Any) -> tuple[Any, Any]:
+    extension = entry(click, "message")
+    try:
+        return {"scenario": Bench.from_draft(draft).scenario.to_dict(), "as": extension}, None
+    except InputError as error:
+        return no_update, f"Nothing was exported. {error}"
+
+
+def _export_work(request: dict[str, Any]) -> float:
+    scenario = Scenario.from_dict(request.get("scenario"))
+    _, inputs, outputs = scenario.structure.size(scenario.sensors)
+    cells = scenario.samples * (3 * inputs + 2 * outputs + 2)
+    return 0.0 if request.get("as") == "json" else scenario.work() + _WORK_A_CELL * cells
+
+
+def export(request: dict[str, Any], job: Job) -> dict[str, Any]:
+    scenario = Scenario.from_dict(request.get("scenario"))
+    if request.get("as") == "json":
+        extension, text = "json", scenario.model_dump_json(indent=2) + "\n"
+    else:
+        with reporting(job.progress):
+            extension, text = "csv", download_text(run(scenario))
+    name = scenario.case or scenario.structure.kind
+    return {"file": {"filename": f"{name}.{extension}", "content": text}}
+
+
+def _open(upload: Any, _: Any) -> tuple[Any, Any]:
+    token = str(entry(upload, "token"))
+    try:
+        scenario = Scenario.from_dict(parse_json(uploads.get(token), "The file"))
+    except InputError as error:
+        return no_update, f"The scenario could not be opened. {error}"
+    return {"message": {"set": {"scenario": scenario.to_dict()}}}, None
+
+
+def _attach(upload: Any, draft: Any) -> tuple[Any, Any]:
+    """If the data does not suit the other settings, the form says so like any other fault."""
+    token = str(entry(upload, "token"))
+    try:
+        attachment = Bench.from_draft(draft).scenario.structure.attachment
+        if attachment is None:
+            raise InputError("This structure takes none.")
+        value, warnings = attachment.read(uploads.get(token))
+    except InputError as error:
+        return no_update, f"The file could not be used. {error}"
+    return {"message": {"set": {f"scenario.structure.{attachment.key}": value}}}, " ".join(warnings)

@@ -1,0 +1,37 @@
+"""A file's channels, and a calibrated model's frequency responses."""
+
+import numpy as np
+
+from forceid.plots import style
+from forceid.plots.stack import Panel, stack
+from forceid.plots.style import Figure, axis, display_unit, plain
+from forceid.plots.traces import line
+from forceid.records import Recording
+from forceid.records.calibration import CalibratedModel
+from forceid.records.units import without_unit
+
+MOST_PANELS = 8
+
+
+def preview(recording: Recording) -> Figure:
+    panels, time = [], recording.time
+    for channel in recording.channels[:MOST_PANELS]:
+        unit, size = display_unit(channel.unit, channel.values)
+        trace = line(time, channel.values / size, without_unit(channel.name), style.DATA, width=1.1)
+        panels.append(Panel(trace["name"], axis(plain(unit), nticks=3), [trace], 58))
+    return stack(panels, axis("Time (s)"), showlegend=False)
+
+
+def frequency_responses(model: CalibratedModel) -> Figure:
+    panels = []
+    curves = zip(
+        model.columns, model.units, model.fit_percent, model.frequency_responses, strict=True
+    )
+    for column, unit, fit, curve in list(curves)[:MOST_PANELS]:
+        traces = [
+            line(curve.frequency, np.abs(curve.measured), "Measured", style.TRUTH_LINE, width=3),
+            line(curve.frequency, np.abs(curve.fitted), "Fitted", style.DATA),
+        ]
+        scale = axis(plain(f"{unit or '1'} per {model.force_unit}"), log=True, nticks=4)
+        panels.append(Panel(f"{plain(column)}</b>, fit {fit:.1f} %<b>", scale, traces, 110))
+    return stack(panels, axis("Frequency (Hz)"))
