@@ -74,8 +74,8 @@ def _welcome() -> html.Div:
         ]
     )
     privacy = html.P(
-        f"Only this browser can use your file. The server deletes it {limits.upload_seconds / 60:g} "
-        "minutes after its last use, and no share link holds it.",
+        "Only this browser can use your file. The server deletes it "
+        f"{limits.upload_seconds / 60:g} minutes after its last use, and no share link holds it.",
         className="caption",
     )
     words = (

@@ -104,7 +104,8 @@ def _calibrate(click: Any, values: Any, summary: Any) -> tuple[Any, Any]:
 
 def _check(values: Any, summary: Any, drawn: Any) -> tuple[Any, ...]:
     draft = _draft(values, summary)
-    state, wanted = status(FORM), no_update
+    state = status(FORM)
+    wanted: Any = no_update
     try:
         wanted = _request(draft) or no_update
     except InputError as error:

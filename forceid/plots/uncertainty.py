@@ -1,6 +1,7 @@
 """Random fields, and the moments of the loads identified on them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -91,7 +92,7 @@ def moments_figure(schemes: Sequence[Moments], index: int) -> Figure:
     return stack(panels, axis("Time (s)"))
 
 
-def _view(values: Array) -> dict[str, list[float]]:
+def _view(values: Array) -> dict[str, Any]:
     """The range of the samples that can be observed; the others are free to run off the plot."""
     if not values.size or not np.ptp(values):
         return {}
