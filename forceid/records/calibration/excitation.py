@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import maximum_filter1d
 
 from forceid.errors import InputError
 from forceid.records.calibration.resampling import REACH, bridge_short_gaps, interpolate, runs
@@ -39,7 +39,7 @@ def prepare(
     values, warnings = _without_gaps(np.column_stack([force, responses]))
     force, noise = _without_noise(values[:, 0])
     excited = _excited_band(force, noise) * sample_rate
-    if max_frequency is not None and max_frequency > 1.25 * excited:
+    if max_frequency is not None and max_frequency > 1.5 * excited:
         warnings.append(
             f"The force has little energy above {excited:.3g} Hz, so the model is uncertain from "
             f"there to {max_frequency:g} Hz. A harder hammer tip reaches higher."
@@ -106,13 +106,10 @@ def _without_noise(force: Array) -> tuple[Array, float]:
 
 
 def _excited_band(force: Array, noise: float) -> float:
-    """The highest frequency, in cycles a sample, at which the force is still strong."""
+    """The frequency, in cycles a sample, below which nearly all of the force's energy lies."""
     power = np.abs(np.fft.rfft(force * _end_taper(force))[1:]) ** 2
-    energy = np.cumsum(power)
-    bulk = int(np.searchsorted(energy, 0.9 * energy[-1]))
-    power = uniform_filter1d(power, bulk // 8 + 1)
-    floor = max(0.02**2 * energy[bulk] / (bulk + 1), 9 * noise**2 * np.count_nonzero(force))
-    top = np.flatnonzero(power > floor).max(initial=bulk) + 1
+    energy = np.cumsum(np.maximum(power - 4 * noise**2 * np.count_nonzero(force), 0.0))
+    top = int(np.searchsorted(energy, 0.998 * energy[-1])) + 1
     return min(max(top, MIN_SAMPLES) / len(force), 0.5)
 
 

@@ -7,22 +7,30 @@ import numpy as np
 from forceid import pipeline
 from forceid.errors import InputError
 from forceid.estimators.base import Estimate, Method, Tuning
+from forceid.estimators.auto import Auto
+from forceid.records.calibration.hits import estimate_hits
+from forceid.records.calibration.response import Response
 from forceid.record import Record
 from forceid.records.calibration.resampling import REACH, bridge_short_gaps, interpolate
 from forceid.system import Array, LinearSystem
 
 
 def invert(
-    system: LinearSystem, lead: int, record: Record, method: Method, tuning: Tuning | None
+    system: LinearSystem, response: Response, record: Record, method: Method, tuning: Tuning | None
 ) -> Estimate:
-    """`system` gives the responses `lead` samples late."""
+    """`system` is the state-space form of `response`, whose outputs are `lead` samples late."""
     assert system.time_step is not None
     stride = system.time_step / record.time_step
     # Time stamps are rounded, so two records from one recorder differ slightly in rate.
     stride = 1.0 if abs(stride - 1) < 1e-4 else stride
-    measurements = _at_model_rate(record.measurements, stride)
+    lead, (motion, rest) = response.lead, _start(record.measurements)
+    measurements = _at_model_rate(record.measurements, stride, rest)
     measurements = np.pad(measurements, ((lead, 0), (0, 0)), constant_values=np.nan)
-    found = pipeline.invert(system, Record(system.time_step, measurements), method, tuning)
+    found = None
+    if method == Auto() and (motion > 0).all():
+        found = estimate_hits(response, measurements, motion, system.outputs)
+    if found is None:
+        found = pipeline.invert(system, Record(system.time_step, measurements), method, tuning)
     places = np.arange(record.samples) / stride
 
     def smooth(values: Array, late: int) -> Array:
@@ -46,11 +54,29 @@ def invert(
     )
 
 
-def _at_model_rate(measurements: Array, stride: float) -> Array:
+def _start(measurements: Array) -> tuple[Array, Array]:
+    """Each sensor's size as the record begins, and its level then if that is rest, or else NaN."""
+    motion, rest = np.zeros(measurements.shape[1]), np.full(measurements.shape[1], np.nan)
+    for i, column in enumerate(measurements.T):
+        values = column[~np.isnan(column)]
+        if len(values) and np.ptp(values) > 0:
+            swing = np.abs(values - np.median(values))
+            onset = int(np.argmax(swing > 0.2 * swing.max()))
+            head = slice(0, min(onset // 2, 256) if onset >= 4 else 64)
+            motion[i] = max(np.sqrt(np.mean(swing[head] ** 2)), 1e-6 * swing.max())
+            if motion[i] < 0.03 * swing.max():
+                rest[i] = values[head].mean()
+    return motion, rest
+
+
+def _at_model_rate(measurements: Array, stride: float, rest: Array) -> Array:
     if stride == 1:
         return measurements
     places = np.arange(0, len(measurements), stride)
-    values = interpolate(bridge_short_gaps(measurements), places, min(1 / stride, 1.0))
+    # A triggered record has little before the hit, and the filter must not blank that out.
+    before = np.tile(rest, (int(REACH * max(stride, 1.0)) + 1, 1))
+    padded = np.concatenate([before, bridge_short_gaps(measurements)])
+    values = interpolate(padded, places + len(before), min(1 / stride, 1.0))
     if np.isfinite(values).any(axis=1).sum() < 2 * REACH:
         raise InputError(
             "The record is too short or has too many gaps for this model, which needs "

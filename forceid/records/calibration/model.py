@@ -148,7 +148,7 @@ class CalibratedModel:
         """The force at each sample of a record of `columns`, at any rate that covers the band."""
         system = self.system(record.time_step)
         record.check_against(system)
-        return inversion.invert(system, self._response.lead, record, method, tuning)
+        return inversion.invert(system, self._response, record, method, tuning)
 
     @cached_property
     def _response(self) -> Response:

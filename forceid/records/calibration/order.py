@@ -12,7 +12,7 @@ from forceid.system import Array
 
 MAX_POLES = 120
 _ROUNDS = 14
-_TOLERANCE = 0.02
+_TOLERANCE = 0.05
 """A misfit below this share of the response is not worth another pole."""
 _LEAD = 4
 _LAG = 4

@@ -33,6 +33,13 @@ class Response:
             + z ** (self.lead - np.arange(len(self.taps))) @ self.taps
         )
 
+    def impulses(self, samples: int) -> Array:
+        """The response to a unit force at the first sample, `lead` samples late; a row a sample."""
+        ringing = np.exp(np.arange(samples)[:, None] * np.log(self.poles)) @ self.residues
+        values = np.pad(2 * ringing.real, ((self.lead + 1, len(self.taps)), (0, 0)))
+        values[: len(self.taps)] += self.taps
+        return values[:samples]
+
     def matrices(self) -> tuple[Array, Array, Array, Array]:
         """A, B, C and D of G(z) z^(−lead), which is causal.
 
