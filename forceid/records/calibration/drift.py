@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from forceid.records.calibration.resampling import runs
 from forceid.records.calibration.response import Response
@@ -21,14 +22,14 @@ _FREQUENCY_SPREAD = 0.01
 _DECAY_SPREAD = 0.5
 
 
-def followed(response: Response, measurements: Array, force: Array, share: float) -> Response | None:
+def followed(
+    response: Response, measurements: Array, force: Array, share: float
+) -> Response | None:
     """The response with its poles refitted to the ringing, or None if the hits are too long.
 
     `force` is a first estimate, and the hits are where it passes this `share` of its peak.
     `measurements` are `lead` samples late and have no offsets.
     """
-    from scipy.ndimage import maximum_filter1d
-
     strong = np.abs(force) > share * np.abs(force).max()
     margin = max(int(np.diff(runs(strong)).max()) // 2, 4)
     loaded = np.flatnonzero(maximum_filter1d(strong, 2 * margin + 1))
@@ -78,7 +79,9 @@ class _Ringing:
         for _ in range(_STEPS):
             variances = np.mean(misfit**2, axis=0) + 1e-10 * np.nanmax(self.measurements**2)
             curvature, gradient = np.eye(len(values)), -values
-            for rows, error, variance in zip(self._slopes(values), misfit.T, variances, strict=True):
+            for rows, error, variance in zip(
+                self._slopes(values), misfit.T, variances, strict=True
+            ):
                 curvature += rows @ rows.T / variance
                 gradient += rows @ error / variance
             cost = np.sum(misfit**2 / variances) + values @ values

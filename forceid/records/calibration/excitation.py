@@ -12,6 +12,8 @@ from forceid.system import Array
 MIN_SAMPLES = 64
 RATE_OVER_BAND = 2.5
 """The model's sample rate over the top of its band, which leaves the filters room to close."""
+_LEAST_STRIDE = 1.15
+"""A smaller change of rate is not worth what the filter loses."""
 _MAX_FITTED_SAMPLES = 16_384
 _MAX_FITTED_VALUES = 80_000
 _GAUSSIAN_MAD = 0.6745
@@ -21,22 +23,29 @@ _GAUSSIAN_MAD = 0.6745
 class Excitation:
     """Force and responses at the model's rate, without gaps or offsets.
 
-    `motion` is the size of the responses before the force begins over their size in all, or zero
-    if the structure can be taken to start at rest.
+    `motion` is the size of each response before the force begins, or None if the structure can be
+    taken to start at rest.
     """
 
     force: Array
     responses: Array
     sample_rate: float
     max_frequency: float
-    motion: float
+    motion: Array | None
     warnings: tuple[str, ...]
+
+    @property
+    def top(self) -> float:
+        """The maximum frequency in radians a sample."""
+        return 2 * np.pi * self.max_frequency / self.sample_rate
 
 
 def prepare(
     force: Array, responses: Array, sample_rate: float, max_frequency: float | None
 ) -> Excitation:
     values, warnings = _without_gaps(np.column_stack([force, responses]))
+    if (np.ptp(values, axis=0) == 0).any():
+        raise InputError("A channel never changes between the record's gaps. Leave it out.")
     force, noise = _without_noise(values[:, 0])
     excited = _excited_band(force, noise) * sample_rate
     if max_frequency is not None and max_frequency > 1.5 * excited:
@@ -45,7 +54,8 @@ def prepare(
             f"there to {max_frequency:g} Hz. A harder hammer tip reaches higher."
         )
     band = excited if max_frequency is None else max_frequency
-    stride = max(sample_rate / (RATE_OVER_BAND * band), 1.0)
+    stride = sample_rate / (RATE_OVER_BAND * band)
+    stride = stride if stride > _LEAST_STRIDE else 1.0
     if len(force) / stride < MIN_SAMPLES + 2 * REACH * (stride > 1):
         raise InputError(
             f"The record lasts {len(force) / sample_rate:.3g} s; a model up to {band:.3g} Hz needs "
@@ -53,11 +63,11 @@ def prepare(
             "higher maximum frequency."
         )
     onset = int(np.argmax(np.abs(force) > 0.02 * np.abs(force).max()))
-    responses, motion = _from_rest(values[:, 1:], onset)
+    responses, motion = _from_rest(force, values[:, 1:], onset)
     values = np.column_stack([force, responses])
     # A short run-up is enough; a long wait for the hit would use up the samples that are fitted.
     values = values[max(onset - int(4 * REACH * stride), 0) :]
-    if not motion:
+    if motion is None:
         values = np.pad(values, ((int(2 * REACH * stride) + 1, 0), (0, 0)))
     if stride > 1:
         values = interpolate(values, np.arange(0, len(values), stride), 1 / stride)
@@ -119,12 +129,13 @@ def _end_taper(force: Array) -> Array:
     return np.hanning(len(force)) if cut_off else np.ones(len(force))
 
 
-def _from_rest(responses: Array, onset: int) -> tuple[Array, float]:
+def _from_rest(force: Array, responses: Array, onset: int) -> tuple[Array, Array | None]:
     """The responses less their offsets, and `Excitation.motion`."""
-    before = responses[: 3 * onset // 4]
+    before, centred = responses[: 3 * onset // 4], responses - responses.mean(axis=0)
+    sizes = centred.std(axis=0)
     if len(before) < 4:
-        return responses - responses.mean(axis=0), 1.0
-    motion = float(np.max(before.std(axis=0) / responses.std(axis=0)))
-    if motion > 0.2:
-        return responses - responses.mean(axis=0), motion
-    return responses - before.mean(axis=0), 0.0
+        triggered = abs(force[0]) < 0.1 * np.abs(force).max() and np.mean(force == 0) > 0.5
+        return centred, None if triggered else 10 * sizes
+    if (before.std(axis=0) > 0.1 * sizes).any():
+        return centred, np.sqrt(np.mean(centred[: len(before)] ** 2, axis=0)) + 1e-3 * sizes
+    return responses - before.mean(axis=0), None

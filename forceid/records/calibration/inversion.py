@@ -1,36 +1,83 @@
 """Takes a record to the model's rate, runs an estimator, and brings the estimate back."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
-from forceid import pipeline
+from forceid import pipeline, progress
 from forceid.errors import InputError
-from forceid.estimators.base import Estimate, Method, Tuning
 from forceid.estimators.auto import Auto
-from forceid.records.calibration.hits import estimate_hits
-from forceid.records.calibration.response import Response
+from forceid.estimators.base import Estimate, Method, Quantity, Tuning
 from forceid.record import Record
+from forceid.records.calibration.hits import estimate_hits
 from forceid.records.calibration.resampling import REACH, bridge_short_gaps, interpolate
+from forceid.records.calibration.response import Response
 from forceid.system import Array, LinearSystem
 
 
 def invert(
-    system: LinearSystem, response: Response, record: Record, method: Method, tuning: Tuning | None
+    system: LinearSystem,
+    response: Response,
+    misfit: float,
+    record: Record,
+    method: Method,
+    tuning: Tuning | None,
 ) -> Estimate:
     """`system` is the state-space form of `response`, whose outputs are `lead` samples late."""
     assert system.time_step is not None
     stride = system.time_step / record.time_step
     # Time stamps are rounded, so two records from one recorder differ slightly in rate.
-    stride = 1.0 if abs(stride - 1) < 1e-4 else stride
-    lead, (motion, rest) = response.lead, _start(record.measurements)
+    stride = 1.0 if abs(stride - 1) < 1e-5 else stride
+    motion, rest = _start(record.measurements)
     measurements = _at_model_rate(record.measurements, stride, rest)
-    measurements = np.pad(measurements, ((lead, 0), (0, 0)), constant_values=np.nan)
+    measurements = np.pad(measurements, ((response.lead, 0), (0, 0)), constant_values=np.nan)
     found = None
-    if method == Auto() and (motion > 0).all():
-        found = estimate_hits(response, measurements, motion, system.outputs)
+    if method == Auto():
+        with progress.stage(0.0, 0.9):
+            found = _hits(system, response, misfit, measurements, motion)
     if found is None:
-        found = pipeline.invert(system, Record(system.time_step, measurements), method, tuning)
+        with progress.stage(0.1, 1.0):
+            found = pipeline.invert(system, Record(system.time_step, measurements), method, tuning)
+    return _at_record_rate(found, record, stride, response.lead)
+
+
+def _hits(
+    system: LinearSystem, response: Response, misfit: float, measurements: Array, motion: Array
+) -> Estimate | None:
+    """`estimate_hits` on the sensors that work."""
+    live = (motion > 0) & (np.fmax.reduce(measurements) > np.fmin.reduce(measurements))
+    if not live.any():
+        return None
+    response = replace(response, residues=response.residues[:, live], taps=response.taps[:, live])
+    outcome = estimate_hits(response, measurements[:, live].copy(), motion[live], misfit)
+    if outcome is None:
+        return None
+    found, noise = outcome
+
+    def widened(values: Array) -> Array:
+        wide = np.full(measurements.shape, np.nan)
+        wide[:, live] = values
+        return wide
+
+    levels = tuple(
+        Quantity(f"noise_std.{sensor.name}", f"Noise, {sensor.name}", float(std), sensor.unit)
+        for sensor, std in zip(compress(system.outputs, live), noise, strict=True)
+    )
+    return replace(
+        found,
+        responses=widened(found.responses),
+        innovations=widened(found.innovations),
+        whitened=widened(found.whitened),
+        choices=found.choices + levels,
+        warnings=tuple(
+            f"{sensor.name} is blank or never changes, so it was left out."
+            for sensor in compress(system.outputs, ~live)
+        ),
+    )
+
+
+def _at_record_rate(found: Estimate, record: Record, stride: float, lead: int) -> Estimate:
     places = np.arange(record.samples) / stride
 
     def smooth(values: Array, late: int) -> Array:

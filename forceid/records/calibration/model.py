@@ -12,13 +12,11 @@ from forceid.errors import InputError
 from forceid.estimators.base import Estimate, Method, Tuning
 from forceid.record import Record
 from forceid.records.calibration import document, inversion
-from forceid.records.calibration.quality import FrequencyResponse
+from forceid.records.calibration.quality import FrequencyResponse, resonances
 from forceid.records.calibration.response import Response
 from forceid.scenario.documents import parse_json
 from forceid.sensors import SENSOR_UNITS
 from forceid.system import Channel, LinearSystem
-
-_HIGHEST_MODAL_DAMPING = 0.3
 
 
 @dataclass(frozen=True)
@@ -103,13 +101,10 @@ class CalibratedModel:
     @property
     def modes(self) -> tuple[Mode, ...]:
         """The resonances in the band, ascending. Poles that only shape the curve are left out."""
-        poles = np.log(self._response.poles) * self.sample_rate
+        poles = np.log(resonances(self._response)) * self.sample_rate
         modes = (Mode(float(abs(s) / (2 * np.pi)), float(-s.real / abs(s))) for s in poles)
-        return tuple(
-            mode
-            for mode in sorted(modes, key=lambda mode: mode.frequency)
-            if mode.frequency <= self.max_frequency and mode.damping < _HIGHEST_MODAL_DAMPING
-        )
+        within = (mode for mode in modes if mode.frequency <= self.max_frequency)
+        return tuple(sorted(within, key=lambda mode: mode.frequency))
 
     @cached_property
     def frequency_responses(self) -> tuple[FrequencyResponse, ...]:
@@ -148,7 +143,8 @@ class CalibratedModel:
         """The force at each sample of a record of `columns`, at any rate that covers the band."""
         system = self.system(record.time_step)
         record.check_against(system)
-        return inversion.invert(system, self._response, record, method, tuning)
+        misfit = 1 - float(np.median(self.fit_percent)) / 100
+        return inversion.invert(system, self._response, misfit, record, method, tuning)
 
     @cached_property
     def _response(self) -> Response:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
+from forceid import progress
 from forceid.records.calibration.excitation import Excitation
 from forceid.records.calibration.regression import Problem, Solution, refine, solve
 from forceid.records.calibration.response import Complex, Response
@@ -32,9 +33,11 @@ class Fit:
 def identify(excitation: Excitation) -> Fit:
     force_size, sizes = np.abs(excitation.force).max(), excitation.responses.std(axis=0)
     problem = _problem(excitation.force / force_size, excitation.responses / sizes)
-    problem = replace(problem, moving=excitation.motion > 0)
+    if excitation.motion is not None:
+        problem = replace(problem, motion=excitation.motion / sizes)
     solution = solve(problem, np.zeros(0, complex))
-    for _ in range(_ROUNDS):
+    for count in range(_ROUNDS):
+        progress.report(count, _ROUNDS + 1)
         problem = _reweighted(problem, solution)
         before = solution = solve(problem, solution.poles)
         price = _price(problem)
@@ -45,6 +48,7 @@ def identify(excitation: Excitation) -> Fit:
         if before.cost - solution.cost < price * (max(growth, 0) + 2):
             break
     solution = refine(problem, solution, 8, 0.1 * price)
+    progress.report(1, 1)
     order = np.argsort(np.angle(solution.poles))
     gain = sizes / force_size
     taps = solution.coefficients[:, -len(problem.taps) :][:, : _LEAD + _LAG + 1]
@@ -74,7 +78,7 @@ def _problem(force: Array, responses: Array) -> Problem:
         spectra,
         np.ones(spectra.shape),
         np.fft.rfft(np.concatenate([shifted, free]))[:, lines],
-        moving=False,
+        motion=None,
     )
 
 

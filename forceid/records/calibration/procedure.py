@@ -7,14 +7,17 @@ from numpy.typing import ArrayLike
 
 from forceid.errors import InputError
 from forceid.records.calibration import document, quality
-from forceid.records.calibration.excitation import MIN_SAMPLES, prepare
+from forceid.records.calibration.excitation import MIN_SAMPLES, Excitation, prepare
 from forceid.records.calibration.model import CalibratedModel
 from forceid.records.calibration.order import MAX_POLES, Fit, identify
+from forceid.records.calibration.resampling import runs
 from forceid.records.recording import Recording
+from forceid.records.table import listed, quoted
 from forceid.system import Array
 
 _POOR_FIT = 80.0
 _NO_FIT = 10.0
+_FLAT_TOP = 3
 
 
 def calibrate(
@@ -38,21 +41,31 @@ def calibrate(
     _check_rates(sample_rate, max_frequency)
     labels = _labels(names, units, responses.shape[1])
     if _is_constant(force):
-        raise InputError(f'The force "{force_name}" never changes. Choose the measured force.')
+        raise InputError(
+            f"The force {quoted(force_name)} never changes. Choose the measured force."
+        )
     live = [i for i, column in enumerate(responses.T) if not _is_constant(column)]
     if not live:
         raise InputError("No response changes during the record. Check the sensors.")
-    warnings = [
-        f'"{name}" never changes, so it is left out of the model.'
-        for i, (name, _) in enumerate(labels)
-        if i not in live
-    ][:5]
+    excitation, fit, fits = _fitted(force, responses[:, live], sample_rate, max_frequency)
+    if max(fits) < _NO_FIT:
+        raise InputError(
+            f"The force explains none of the responses: the best fit is {max(fits):.0f} %. Check "
+            "that the force column is the right one and that its sensor was working."
+        )
+    if min(fits) < _NO_FIT:
+        live = [i for i, percent in zip(live, fits, strict=True) if percent >= _NO_FIT]
+        excitation, fit, fits = _fitted(force, responses[:, live], sample_rate, max_frequency)
+    unused = [name for i, (name, _) in enumerate(labels) if i not in live]
     labels = [labels[i] for i in live]
-    excitation = prepare(force, responses[:, live], float(sample_rate), max_frequency)
-    fit = identify(excitation)
-    top = 2 * np.pi * excitation.max_frequency / excitation.sample_rate
-    fits = quality.fit_percent(fit, top)
-    warnings += [*excitation.warnings, *_judged(fit, fits, [name for name, _ in labels])]
+    used = [name for name, _ in labels]
+    warnings = [
+        *[f"Left out, as not responding to the force: {listed(unused)}."] * bool(unused),
+        *_overloads([force_name, *used], [force, *responses.T[live]]),
+        *excitation.warnings,
+        *_doubts(fit, fits, used),
+    ]
+    curves = quality.measured_response(fit, excitation.top)
     sensors = [
         {
             "column": name,
@@ -62,9 +75,7 @@ def calibrate(
             "taps": fit.response.taps[:, i].tolist(),
             "measured_response": _rounded(angles * excitation.sample_rate / (2 * np.pi), ratio),
         }
-        for i, ((name, unit), (angles, ratio)) in enumerate(
-            zip(labels, quality.measured_response(fit, top), strict=True)
-        )
+        for i, ((name, unit), (angles, ratio)) in enumerate(zip(labels, curves, strict=True))
     ]
     return CalibratedModel.from_dict(
         {
@@ -158,14 +169,29 @@ def _is_constant(values: Array) -> bool:
     return not len(known) or bool(np.ptp(known) <= 1e-40)
 
 
-def _judged(fit: Fit, fits: Sequence[float], names: Sequence[str]) -> list[str]:
-    if max(fits) < _NO_FIT:
-        raise InputError(
-            f"The force explains none of the responses: the best fit is {max(fits):.0f} %. Check "
-            "that the force column is the right one and that its sensor was working."
-        )
+def _fitted(
+    force: Array, responses: Array, sample_rate: float, max_frequency: float | None
+) -> tuple[Excitation, Fit, tuple[float, ...]]:
+    excitation = prepare(force, responses, float(sample_rate), max_frequency)
+    fit = identify(excitation)
+    return excitation, fit, quality.fit_percent(fit, excitation.top)
+
+
+def _overloads(names: Sequence[str], channels: Sequence[Array]) -> list[str]:
+    def is_clipped(values: Array) -> bool:
+        swing = np.abs(values - np.nanmedian(values))
+        return bool(np.diff(runs(swing == np.nanmax(swing))).max() >= _FLAT_TOP)
+
+    clipped = [name for name, values in zip(names, channels, strict=True) if is_clipped(values)]
+    text = (
+        f"The peak is flat in {listed(clipped)}. If the recorder was overloaded, hit more softly."
+    )
+    return [text] * bool(clipped)
+
+
+def _doubts(fit: Fit, fits: Sequence[float], names: Sequence[str]) -> list[str]:
     warnings = []
-    poor = [f'"{n}" ({f:.0f} %)' for n, f in zip(names, fits, strict=True) if f < _POOR_FIT]
+    poor = [f"{quoted(n)} ({f:.0f} %)" for n, f in zip(names, fits, strict=True) if f < _POOR_FIT]
     if poor:
         warnings.append(
             f"The model fits {', '.join(poor)} poorly, so forces estimated with it are doubtful. "

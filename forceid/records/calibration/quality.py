@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from forceid.records.calibration.order import Fit
-from forceid.records.calibration.response import Complex
+from forceid.records.calibration.response import Complex, Response
 from forceid.system import Array
 
 PLOT_POINTS = 1000
 _PLOT_VALUES = 16_000
+_HIGHEST_DAMPING = 0.3
+_PROMINENCE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,23 @@ def fit_percent(fit: Fit, top: float) -> tuple[float, ...]:
     band = fit.angles <= top
     misfit, size = (np.linalg.norm(values[band], axis=0) for values in (fit.residuals, fit.spectra))
     return tuple(np.maximum(100 * (1 - misfit / size), 0.0).tolist())
+
+
+def resonances(response: Response) -> Complex:
+    """The poles that make a peak of their own in some sensor's curve.
+
+    A real peak is never quite the ideal shape, and the fit spends weaker poles beside it on that.
+    """
+    logs = np.log(response.poles)
+    own = np.abs(response.residues) / (1 - np.abs(response.poles))[:, None]
+    share = np.max(own / np.maximum(np.abs(response.at(logs.imag)), 1e-300), axis=1)
+    clear = (share > _PROMINENCE) & (-logs.real < _HIGHEST_DAMPING * np.abs(logs))
+    kept: list[int] = []
+    for i in np.argsort(-logs.real):
+        apart = np.abs(logs.imag[kept] - logs.imag[i]) > -logs.real[i]
+        if clear[i] and apart.all():
+            kept.append(int(i))
+    return response.poles[kept]
 
 
 def measured_response(fit: Fit, top: float) -> list[tuple[Array, Complex]]:

@@ -20,7 +20,8 @@ _FASTEST_DECAY = 2.0
 class Problem:
     """What stays fixed while poles move. Spectra have a column a line, from the first above 0 Hz.
 
-    `weights` are one over the standard deviation of each line's real and imaginary part.
+    `weights` are one over the standard deviation of each line's real and imaginary part. `motion`
+    is how large each sensor's free motion at the start may be, or None for a start at rest.
     """
 
     force: Array
@@ -29,7 +30,11 @@ class Problem:
     spectra: Complex
     weights: Array
     taps: Complex
-    moving: bool
+    motion: Array | None
+
+    @property
+    def moving(self) -> bool:
+        return self.motion is not None
 
     def limited(self, poles: Complex) -> Complex:
         """Stable poles in the upper half plane; a decay too slow to be seen is not resolved."""
@@ -65,14 +70,18 @@ def solve(problem: Problem, poles: Complex) -> Solution:
     blocks = [forced, free] if problem.moving else [forced]
     regressors = np.concatenate([*(part for b in blocks for part in _real_form(b)), problem.taps])
     coefficients, inverses = [], []
-    for spectrum, weights in zip(problem.spectra, problem.weights, strict=True):
+    # Without a prior, the starting motion could stand in for the ringing of an early hit.
+    priors = np.zeros((len(problem.spectra), len(regressors)))
+    if problem.motion is not None:
+        priors[:, 2 * len(poles) : 4 * len(poles)] = problem.motion[:, None] ** -2
+    for spectrum, weights, prior in zip(problem.spectra, problem.weights, priors, strict=True):
         rows = (regressors * weights).view(float)
-        inverse = _inverse(rows @ rows.T)
+        inverse = _inverse(rows @ rows.T + np.diag(prior))
         inverses.append(inverse)
         coefficients.append(inverse @ (rows @ (spectrum * weights).view(float)))
     found = np.array(coefficients)
     residuals = problem.spectra - (found @ regressors.view(float)).view(complex)
-    cost = float(np.sum(np.abs(residuals * problem.weights) ** 2))
+    cost = float(np.sum(np.abs(residuals * problem.weights) ** 2) + np.sum(priors * found**2))
     return Solution(poles, found, np.array(inverses), residuals, cost, regressors)
 
 
@@ -149,7 +158,7 @@ def _modal_terms(problem: Problem, poles: Complex) -> tuple[Complex, Complex, Co
         np.concatenate([values, values.conj()])[:, None]
         for values in (poles, terms.sum(axis=1), terms @ age)
     )
-    return np.reciprocal(problem.z - both), final, slope
+    return np.reciprocal(problem.z - both), final + 0j, slope + 0j
 
 
 def _real_form(rows: Complex) -> tuple[Complex, Complex]:
