@@ -217,3 +217,9 @@ def test_the_default_model_serves_an_independent_simulation(start):
 def test_a_record_too_long_to_hold_is_refused():
     with pytest.raises(InputError, match="limit is 588,235"):
         PAPER.structure.system(PAPER.sensors, np.arange(600_000) * 1e-6)
+
+
+def test_kfui_warns_when_its_model_does_not_fit():
+    assert not forceid.run(PAPER).estimate.warnings
+    (warning,) = forceid.run(PAPER.updated({"truth.kind": "realistic"})).estimate.warnings
+    assert "band is too narrow" in warning
