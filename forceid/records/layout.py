@@ -54,6 +54,9 @@ def find_layout(head: Sequence[Row]) -> Layout:
         names_at, units_at = units_at, None
     elif units_at is not None and units_at < names_at - 3:
         units_at = None
+    if names_at is not None and units_at is None:
+        below = range(names_at + 1, first)
+        units_at = next((i for i in below if any(map(parse_unit, above[i][1]))), None)
     names = [] if names_at is None else list(above[names_at][1])
     units = [] if units_at is None else above[units_at][1]
     if names:
@@ -70,7 +73,8 @@ def find_layout(head: Sequence[Row]) -> Layout:
         bool(names),
         _stated_rate([" ".join(above[i][1]) for i in skipped]),
         _skipped([above[i][0] for i in skipped if i not in doubtful], "as a title"),
-        _skipped([above[i][0] for i in doubtful], "although there are numbers in it"),
+        _skipped([above[i][0] for i in doubtful], "although there are numbers in it")
+        + _mixed_columns(seen[first:], kinds),
     )
 
 
@@ -138,7 +142,8 @@ def _holds_units(cells: Sequence[str]) -> bool:
         return True
     known = [cell for cell in filled if cell != "1" and (parse_unit(cell) or bare(cell) != cell)]
     plain = not any(is_time_name(cell) and not parse_unit(cell) for cell in filled)
-    return plain and bool(known) and 2 * len(known) >= len(filled)
+    opens_with_seconds = filled[:1] in (["s"], ["ms"], ["sec"])
+    return plain and bool(known) and (opens_with_seconds or 2 * len(known) >= len(filled))
 
 
 def _names_row(
@@ -166,6 +171,14 @@ def _check_width(row: int, names: list[str], data: Row, kinds: list[Kind]) -> No
             f"Row {row} names {len(names)} of the {width} columns in row {data[0]}. Give each "
             "column a name. If the numbers have decimal commas, separate them with semicolons."
         )
+
+
+def _mixed_columns(body: list[list[Kind]], kinds: list[Kind]) -> tuple[str, ...]:
+    return tuple(
+        f"Column {j + 1} has some numbers but mostly text, and was left out."
+        for j, kind in enumerate(kinds)
+        if kind == "text" and any(row[j : j + 1] == ["number"] for row in body)
+    )
 
 
 def _padded(cells: Sequence[str], width: int) -> list[str]:

@@ -42,8 +42,9 @@ def even_grid(time: Array, is_clock: bool) -> Grid | None:
         return whole
     resolution = max(_resolution(time), single)
     rounded = whole.scatter <= 0.6 * resolution and time[-1] >= 10 * resolution
-    # Rounding makes odd steps at regular intervals; one or two are missing rows or repeats.
-    if rounded and np.count_nonzero(np.abs(steps * whole.rate - 1) > 0.7) not in (1, 2):
+    # Rounding makes odd steps at regular intervals; a few long ones are missing rows.
+    odd = np.count_nonzero(np.abs(steps * whole.rate - 1) > 0.7)
+    if rounded and not 0 < odd <= (2 if steps.min() <= 0 else max(2, len(steps) / 50)):
         return whole
     usual = usual_step(steps)
     if is_clock and whole.scatter * whole.rate <= _JITTER and steps.max() < 1.9 * usual:
@@ -59,6 +60,10 @@ def even_grid(time: Array, is_clock: bool) -> Grid | None:
 def uneven_grid(time: Array) -> Grid:
     """A grid with as many samples a second as the rows have, gaps apart."""
     steps = np.diff(time)
+    median = float(np.median(steps))
+    if np.mean(np.abs(steps / median - 1) < 1e-6) > 0.9:
+        rate = _roundest(1 / median, 1e-6)
+        return Grid(rate, int((time[-1] - time[0]) * rate + _EVEN) + 1, None)
     step = float(steps[steps <= _GAP * np.quantile(steps, 0.75)].mean())
     count = round((time[-1] - time[0]) / step)
     return Grid(count / float(time[-1] - time[0]), count + 1, None)
@@ -111,7 +116,7 @@ def _roundest(rate: float, slack: float) -> float:
 
 def _single_precision(time: Array) -> float:
     """The spacing of 32-bit numbers at the last time, if the times were stored as such."""
-    largest = np.abs(time[[0, -1]]).max()
+    largest = np.abs(time).max()
     if largest > 1e30 or (time[-200:].astype(np.float32) != time[-200:]).any():
         return 0.0
     return float(np.spacing(np.float32(largest)))

@@ -137,7 +137,8 @@ def _seconds(column: Column, table: Table) -> tuple[Array, Table]:
             "date. Give its unit as s or days.",
             "units",
         )
-    return time, _noted(table, text)
+    is_plain = is_time_name(column.name) or not table.named
+    return time, _noted(table, text) if is_plain else _warned(table, text)
 
 
 def _in_order(time: Array, table: Table, name: str) -> tuple[Array, Table]:

@@ -131,6 +131,8 @@ def split_header(header: str) -> tuple[str, str]:
         stated = mark[0].strip(" _-") != "" or _is_inches(name, unit)
         if name and parse_unit(unit) and (stated or unit not in _NOT_A_SUFFIX):
             return name, unit
+    if joined := re.fullmatch(r"(.*[a-z\d])(Ms|Us|Sec|Mm|Um|Cm|KN|Kn|Lbf)", header):
+        return joined[1], joined[2]
     if groups and groups[-1].end() == len(header) and groups[-1].start() > 0:
         return header[: groups[-1].start()].strip(" _"), bare(groups[-1][1])
     return header, ""

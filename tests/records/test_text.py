@@ -35,6 +35,8 @@ SAVED = {
     "title": "Test 7, second floor\n2024-01-31\nGain,1,1\n\n" + text(),
     "units row": text([["Time", "Sway", "Roof"], ["s", "µm", "[g]"], *ROWS]),
     "units in suffixes": text([["time_s", "sway_um", "roof / g"], *ROWS]),
+    "units in camel case": text([["timeSec", "swayUm", "roof_g"], *ROWS]),
+    "names on two lines": text([[f'"{name}"'.replace(" ", "\n") for name in HEADER], *ROWS]),
     "blank rows": text([HEADER, [], *ROWS[:9], ["", "", ""], *ROWS[9:], []]),
     "header repeated": text([HEADER, *ROWS[:20], HEADER, *ROWS[20:]]),
     "comments": text([[*HEADER, "Note"], *([*row, "ok"] for row in ROWS)]),
@@ -138,6 +140,17 @@ def test_rounded_times_give_the_true_rate_and_untouched_values(rate, digits):
     recording = read_recording(text([["Time (s)", "x"], *rows]).encode())
     assert recording.sample_rate_hz == rate
     np.testing.assert_array_equal(recording.channels[0].values, np.arange(5000))
+
+
+def test_regular_dropouts_are_not_taken_for_a_slower_rate():
+    rows = [[f"{i / 1000:.3f}", i] for i in range(1000) if i % 250 != 125]
+    recording = read_recording(text([["Time (s)", "x"], *rows]).encode())
+    assert (recording.sample_rate_hz, recording.samples) == (1000, 1000)
+
+
+def test_units_row_counts_although_most_of_its_units_are_unknown():
+    content = b"a,T,RH,p\ng,degC,%,bar\n1,2,3,4\n2,2,3,4\n"
+    assert read_recording(content, sample_rate=1).channel("a").factor == 9.80665
 
 
 def test_time_column_beats_the_header_with_a_warning():

@@ -118,9 +118,10 @@ def _rows(lines: Sequence[str], first: int, delimiter: str) -> list[Row]:
 def _head(lines: list[str], delimiter: str) -> list[Row]:
     """The first rows. A quoted name may run over several lines."""
     lines = lines[: 10 * HEAD_ROWS]
-    for i in reversed(range(min(len(lines) - 1, 50))):
-        if lines[i].count('"') % 2 and lines[i + 1].count('"') % 2:
-            lines[i : i + 2] = [f"{lines[i]} {lines[i + 1]}", ""]
+    unpaired = [i for i, line in enumerate(lines[:50]) if line.count('"') % 2]
+    for start, end in zip(unpaired[::2], unpaired[1::2], strict=False):
+        if f'{delimiter}"' in delimiter + lines[start] and not lines[end - 1][:1].isdigit():
+            lines[start : end + 1] = [" ".join(lines[start : end + 1]), *[""] * (end - start)]
     head = _rows(lines, 1, delimiter)[:HEAD_ROWS]
     if not head:
         raise InputError("The file is empty.")
