@@ -24,9 +24,10 @@ def words_of(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", unicodedata.normalize("NFC", plain).lower())
 
 
-def is_time_name(header: str) -> bool:
+def is_time_name(header: str, stated_unit: str = "") -> bool:
     """True of "Time (ms)", "t" or "elapsed_s", but not of "Time_chan_1" or "T (°C)"."""
     name, unit = split_header(header)
+    unit = stated_unit or unit
     if (known := parse_unit(unit)) and known.si != "s":
         return False
     name = name.removesuffix(".values")

@@ -76,7 +76,7 @@ def _time_column(table: Table) -> Column | None:
     if not filled:
         return None
     first = filled[0]
-    named = [c for c in filled if is_time_name(c.name) and _measures(c) in ("s", None)]
+    named = [c for c in filled if is_time_name(c.name, c.unit)]
     clocks = [c for c in filled if c.is_clock]
     counted = [c for c in named if not c.is_clock]
     if counted or clocks:

@@ -65,6 +65,18 @@ def test_export_loads_straight_back(name, tmp_path):
     assert estimation_work(recording, name, method=scenario.method) == scenario.work()
 
 
+def test_vehicle_export_is_placed_on_the_span_where_it_starts(tmp_path):
+    simulated = forceid.run(forceid.preset("vehicle-class-c"))
+    simulated.to_csv(tmp_path / "export.csv")
+    again = estimate_recording(
+        read_recording(tmp_path / "export.csv"), "vehicle-class-c", method="kfui"
+    )
+    shared = slice(len(again.time))
+    np.testing.assert_allclose(again.time, simulated.time[shared])
+    np.testing.assert_allclose(again.position, simulated.position[shared], atol=1e-9)
+    assert again.mean_error() < 1.2 * simulated.mean_error()
+
+
 def test_example_needs_no_settings():
     result = estimate_recording(read_recording(example_csv().encode()), EXAMPLE_PRESET)
     assert result.inputs[0].prd_percent < 2
