@@ -1,6 +1,7 @@
 """Hammer tests on a lightly damped plate, simulated without any of forceid's own code."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import signal
@@ -18,6 +19,14 @@ class Plate:
     frequencies: Array
     damping: Array
     gains: Array
+
+
+class Measured(NamedTuple):
+    """The measured force and accelerations, and the force without its channel's noise."""
+
+    force: Array
+    responses: Array
+    true_force: Array
 
 
 def plate(seed: int, modes: int, band: float, damping: float, sensors: int = 1) -> Plate:
@@ -45,7 +54,7 @@ def hammer_test(
     duration: float,
     noise: float,
     seed: int,
-) -> tuple[Array, Array]:
+) -> Measured:
     """The force and accelerations that a recorder with an anti-alias filter would store.
 
     Each hit is a start, a length and a peak, shaped as in Hertzian contact. `noise` is a share of
@@ -66,5 +75,5 @@ def hammer_test(
     both = np.column_stack([force, accelerations])
     both = signal.resample_poly(both, 1, _FINE, window=signal.firwin(321, 0.9 / _FINE))[:-20]
     levels = noise * np.array([0.1 * np.abs(both[:, 0]).max(), *both[:, 1:].std(axis=0)])
-    both += levels * np.random.default_rng(seed).standard_normal(both.shape)
-    return both[:, 0], both[:, 1:]
+    noisy = both + levels * np.random.default_rng(seed).standard_normal(both.shape)
+    return Measured(noisy[:, 0], noisy[:, 1:], both[:, 0])

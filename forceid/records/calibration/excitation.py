@@ -6,14 +6,18 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from forceid.errors import InputError
-from forceid.records.calibration.resampling import REACH, bridge_short_gaps, interpolate, runs
+from forceid.records.calibration.resampling import (
+    CLEAR,
+    REACH,
+    bridge_short_gaps,
+    interpolate,
+    runs,
+)
 from forceid.system import Array
 
 MIN_SAMPLES = 64
 RATE_OVER_BAND = 2.5
 """The model's sample rate over the top of its band, which leaves the filters room to close."""
-_LEAST_STRIDE = 1.15
-"""A smaller change of rate is not worth what the filter loses."""
 _MAX_FITTED_SAMPLES = 16_384
 _MAX_FITTED_VALUES = 80_000
 _GAUSSIAN_MAD = 0.6745
@@ -54,8 +58,7 @@ def prepare(
             f"there to {max_frequency:g} Hz. A harder hammer tip reaches higher."
         )
     band = excited if max_frequency is None else max_frequency
-    stride = sample_rate / (RATE_OVER_BAND * band)
-    stride = stride if stride > _LEAST_STRIDE else 1.0
+    stride = max(sample_rate / (RATE_OVER_BAND * band), 1.0)
     if len(force) / stride < MIN_SAMPLES + 2 * REACH * (stride > 1):
         raise InputError(
             f"The record lasts {len(force) / sample_rate:.3g} s; a model up to {band:.3g} Hz needs "
@@ -70,7 +73,7 @@ def prepare(
     if motion is None:
         values = np.pad(values, ((int(2 * REACH * stride) + 1, 0), (0, 0)))
     if stride > 1:
-        values = interpolate(values, np.arange(0, len(values), stride), 1 / stride)
+        values = interpolate(values, np.arange(0, len(values), stride), CLEAR / stride)
         values = values[~np.isnan(values[:, 0])]
     if len(values) < MIN_SAMPLES or np.abs(values[:, 0]).max() == 0:
         raise InputError("The record ends as the force begins. It must hold the ringing too.")
@@ -95,7 +98,7 @@ def _without_gaps(values: Array) -> tuple[Array, list[str]]:
             "between them holds the force. Calibrate on a record without gaps."
         )
     return values[start:stop], [
-        f"The record has gaps in {missing:,} rows. Gaps of one or two samples were interpolated, "
+        f"The record has gaps in {missing:,} rows. The shortest were interpolated, "
         f"and samples {start + 1:,} to {stop:,} were used."
     ]
 

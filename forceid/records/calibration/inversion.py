@@ -1,18 +1,18 @@
 """Takes a record to the model's rate, runs an estimator, and brings the estimate back."""
 
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
 from forceid import pipeline, progress
 from forceid.errors import InputError
 from forceid.estimators.auto import Auto
-from forceid.estimators.base import Estimate, Method, Quantity, Tuning
+from forceid.estimators.base import Estimate, Method, Tuning
 from forceid.record import Record
 from forceid.records.calibration.hits import estimate_hits
-from forceid.records.calibration.resampling import REACH, bridge_short_gaps, interpolate
+from forceid.records.calibration.resampling import CLEAR, REACH, bridge_short_gaps, interpolate
 from forceid.records.calibration.response import Response
+from forceid.records.calibration.sparse import Evidence
 from forceid.system import Array, LinearSystem
 
 
@@ -35,46 +35,11 @@ def invert(
     found = None
     if method == Auto():
         with progress.stage(0.0, 0.9):
-            found = _hits(system, response, misfit, measurements, motion)
+            found = estimate_hits(response, Evidence(measurements, motion, misfit), system.outputs)
     if found is None:
         with progress.stage(0.1, 1.0):
             found = pipeline.invert(system, Record(system.time_step, measurements), method, tuning)
     return _at_record_rate(found, record, stride, response.lead)
-
-
-def _hits(
-    system: LinearSystem, response: Response, misfit: float, measurements: Array, motion: Array
-) -> Estimate | None:
-    """`estimate_hits` on the sensors that work."""
-    live = (motion > 0) & (np.fmax.reduce(measurements) > np.fmin.reduce(measurements))
-    if not live.any():
-        return None
-    response = replace(response, residues=response.residues[:, live], taps=response.taps[:, live])
-    outcome = estimate_hits(response, measurements[:, live].copy(), motion[live], misfit)
-    if outcome is None:
-        return None
-    found, noise = outcome
-
-    def widened(values: Array) -> Array:
-        wide = np.full(measurements.shape, np.nan)
-        wide[:, live] = values
-        return wide
-
-    levels = tuple(
-        Quantity(f"noise_std.{sensor.name}", f"Noise, {sensor.name}", float(std), sensor.unit)
-        for sensor, std in zip(compress(system.outputs, live), noise, strict=True)
-    )
-    return replace(
-        found,
-        responses=widened(found.responses),
-        innovations=widened(found.innovations),
-        whitened=widened(found.whitened),
-        choices=found.choices + levels,
-        warnings=tuple(
-            f"{sensor.name} is blank or never changes, so it was left out."
-            for sensor in compress(system.outputs, ~live)
-        ),
-    )
 
 
 def _at_record_rate(found: Estimate, record: Record, stride: float, lead: int) -> Estimate:
@@ -121,9 +86,10 @@ def _at_model_rate(measurements: Array, stride: float, rest: Array) -> Array:
         return measurements
     places = np.arange(0, len(measurements), stride)
     # A triggered record has little before the hit, and the filter must not blank that out.
-    before = np.tile(rest, (int(REACH * max(stride, 1.0)) + 1, 1))
+    cutoff = min(CLEAR / stride, 1.0)
+    before = np.tile(rest, (int(REACH / cutoff) + 1, 1))
     padded = np.concatenate([before, bridge_short_gaps(measurements)])
-    values = interpolate(padded, places + len(before), min(1 / stride, 1.0))
+    values = interpolate(padded, places + len(before), cutoff)
     if np.isfinite(values).any(axis=1).sum() < 2 * REACH:
         raise InputError(
             "The record is too short or has too many gaps for this model, which needs "

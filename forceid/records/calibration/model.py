@@ -1,7 +1,7 @@
 """A calibrated model: what it holds, and its file."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from forceid.errors import InputError
-from forceid.estimators.base import Estimate, Method, Tuning
+from forceid.estimators.base import Estimate, Method, Quantity, Tuning
 from forceid.record import Record
 from forceid.records.calibration import document, inversion
 from forceid.records.calibration.quality import FrequencyResponse, resonances
@@ -144,7 +144,9 @@ class CalibratedModel:
         system = self.system(record.time_step)
         record.check_against(system)
         misfit = 1 - float(np.median(self.fit_percent)) / 100
-        return inversion.invert(system, self._response, misfit, record, method, tuning)
+        found = inversion.invert(system, self._response, misfit, record, method, tuning)
+        band = Quantity("max_frequency", "Top of the calibrated band", self.max_frequency, "Hz")
+        return replace(found, choices=(band, *found.choices))
 
     @cached_property
     def _response(self) -> Response:

@@ -15,8 +15,10 @@ MAX_POLES = 120
 _ROUNDS = 14
 _TOLERANCE = 0.05
 """A misfit below this share of the response is not worth another pole."""
-_LEAD = 4
-_LAG = 4
+_FLOOR = 0.01
+"""Nor is one below this share of the typical response, however precise the record."""
+_MOST_DELAY = 56
+_SPARE_TAPS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,25 +37,15 @@ def identify(excitation: Excitation) -> Fit:
     problem = _problem(excitation.force / force_size, excitation.responses / sizes)
     if excitation.motion is not None:
         problem = replace(problem, motion=excitation.motion / sizes)
-    solution = solve(problem, np.zeros(0, complex))
-    for count in range(_ROUNDS):
-        progress.report(count, _ROUNDS + 1)
-        problem = _reweighted(problem, solution)
-        before = solution = solve(problem, solution.poles)
-        price = _price(problem)
-        added = _candidates(problem, solution, price)[: MAX_POLES - len(solution.poles)]
-        solution = solve(problem, np.concatenate([solution.poles, added]))
-        solution = _pruned(problem, refine(problem, solution, 4, price), price)
-        growth = len(solution.poles) - len(before.poles)
-        if before.cost - solution.cost < price * (max(growth, 0) + 2):
-            break
-    solution = refine(problem, solution, 8, 0.1 * price)
+    problem, solution = _grown(problem)
     progress.report(1, 1)
     order = np.argsort(np.angle(solution.poles))
     gain = sizes / force_size
-    taps = solution.coefficients[:, -len(problem.taps) :][:, : _LEAD + _LAG + 1]
+    taps = solution.coefficients[:, -len(problem.taps) :][:, : problem.lead + problem.lag + 1]
     return Fit(
-        Response(solution.poles[order], solution.residues().T[order] * gain, taps.T * gain, _LEAD),
+        Response(
+            solution.poles[order], solution.residues().T[order] * gain, taps.T * gain, problem.lead
+        ),
         np.angle(problem.z),
         problem.force_spectrum * force_size,
         problem.spectra.T * sizes,
@@ -65,21 +57,40 @@ def _problem(force: Array, responses: Array) -> Problem:
     """The line at 0 Hz is left out: it alone holds the sensors' offsets."""
     samples = len(force)
     lines = slice(1, (samples + 1) // 2)
-    padded = np.pad(force, (_LAG, _LEAD))
-    shifted = [padded[k : k + samples] for k in range(_LEAD + _LAG, -1, -1)]
-    # Near the ends the taps read a force outside the record, so those samples are left free.
-    ends = [*range(_LAG), *range(samples - _LEAD, samples)]
-    free = np.arange(samples) == np.array(ends)[:, None]
     spectra = np.ascontiguousarray(np.fft.rfft(responses.T)[:, lines])
-    return Problem(
-        force,
-        np.exp(2j * np.pi * np.arange(samples)[lines] / samples),
-        np.fft.rfft(force)[lines],
-        spectra,
-        np.ones(spectra.shape),
-        np.fft.rfft(np.concatenate([shifted, free]))[:, lines],
-        motion=None,
-    )
+    z = np.exp(2j * np.pi * np.arange(samples)[lines] / samples)
+    lead, lag = _tap_counts(force, responses)
+    return Problem(force, z, np.fft.rfft(force)[lines], spectra, np.ones(spectra.shape), lead, lag)
+
+
+def _grown(problem: Problem) -> tuple[Problem, Solution]:
+    solution = solve(problem, np.zeros(0, complex))
+    for count in range(_ROUNDS):
+        progress.report(count, _ROUNDS)
+        problem = _reweighted(problem, solution)
+        before = solution = solve(problem, solution.poles)
+        price = _price(problem)
+        added = _candidates(problem, solution, price)[: MAX_POLES - len(solution.poles)]
+        solution = solve(problem, np.concatenate([solution.poles, added]))
+        solution = _pruned(problem, refine(problem, solution, 4, price), price)
+        growth = len(solution.poles) - len(before.poles)
+        if before.cost - solution.cost < price * (max(growth, 0) + 2):
+            break
+    return problem, refine(problem, solution, 8, 0.1 * price)
+
+
+def _tap_counts(force: Array, responses: Array) -> tuple[int, int]:
+    """How many taps before and after the force span the start of every impulse response.
+
+    Waves take time to travel, and one recorder's channels can be tens of samples apart.
+    """
+    padded, most = 2 * len(force), min(_MOST_DELAY, len(force) // 16)
+    spectrum = np.fft.rfft(force, padded)
+    inverse = spectrum.conj() / (np.abs(spectrum) ** 2 + 0.03 * np.sum(force**2))
+    impulses = np.fft.irfft(np.fft.rfft(responses.T, padded) * inverse)
+    size = np.abs(impulses[:, np.arange(-most, most + 1)])
+    starts = np.argmax(size > 0.3 * size.max(axis=1, keepdims=True), axis=1) - most
+    return _SPARE_TAPS - min(int(starts.min()) + 1, 0), _SPARE_TAPS + max(int(starts.max()), 0)
 
 
 def _reweighted(problem: Problem, solution: Solution) -> Problem:
@@ -92,6 +103,7 @@ def _reweighted(problem: Problem, solution: Solution) -> Problem:
     width = max(len(problem.z) // 32, 31)
     logarithm = uniform_filter1d(np.log(np.abs(solution.residuals) ** 2 + least), width)
     variance = np.exp(logarithm + np.euler_gamma) + _TOLERANCE**2 * size
+    variance += _FLOOR**2 * np.median(size, axis=1, keepdims=True)
     return replace(problem, weights=np.sqrt(2 / variance))
 
 

@@ -5,6 +5,7 @@ ends while the structure rings needs no window and suffers no leakage.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
@@ -29,8 +30,21 @@ class Problem:
     force_spectrum: Complex
     spectra: Complex
     weights: Array
-    taps: Complex
-    motion: Array | None
+    lead: int
+    lag: int
+    motion: Array | None = None
+
+    @cached_property
+    def taps(self) -> Complex:
+        """The force from `lead` samples ahead to `lag` ago, then a free value for each end sample.
+
+        Near the ends the taps would read a force outside the record.
+        """
+        samples, padded = len(self.force), np.pad(self.force, (self.lag, self.lead))
+        shifted = [padded[k : k + samples] for k in range(self.lead + self.lag, -1, -1)]
+        ends = np.array([*range(self.lag), *range(samples - self.lead, samples)])
+        rows = np.concatenate([shifted, np.arange(samples) == ends[:, None]])
+        return np.fft.rfft(rows)[:, 1 : len(self.z) + 1]
 
     @property
     def moving(self) -> bool:
@@ -169,7 +183,7 @@ def _real_form(rows: Complex) -> tuple[Complex, Complex]:
 
 def _inverse(gram: Array) -> Array:
     """Scaled to a unit diagonal, so that the ridge against twin poles is free of units."""
-    size = np.sqrt(np.diag(gram))
+    size = np.sqrt(np.where(np.diag(gram) > 0, np.diag(gram), 1.0))
     sizes = np.outer(size, size)
     identity = np.eye(len(gram))
     return cho_solve(cho_factor(gram / sizes + _RIDGE * identity), identity) / sizes
