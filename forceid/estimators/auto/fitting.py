@@ -1,27 +1,32 @@
 """The noise levels that make the measurements most likely, for one form of the model.
 
-The smoother gives each shock's mean square A and the share B of its variance that the data
-explain. Half of A − B is the likelihood's slope in the log of that variance, and multiplying the
-variance by A/B is MacKay's step towards the top. L-BFGS corrects that step for levels that trade
-off against each other.
+Summed over the record, the smoother gives each shock's square A and the share B of its variance
+that the data explain. Half of A − B is the likelihood's slope in the log of that variance, and
+multiplying the variance by A/B is MacKay's step towards the top.
+
+One is added to A, as by a prior that is flat in the standard deviation. A level that the data
+cannot tell from zero then rests where they begin to object, which keeps the band honest.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from forceid.estimators.auto.kernels import StateSpace
-from forceid.estimators.auto.model import Form, Plant, first_state
+from forceid.estimators.auto.model import Form, first_state, opening_stir
+from forceid.estimators.auto.plant import Plant
 from forceid.estimators.auto.smoother import Smoother
 from forceid.system import Array
 
-_SETTLED = 1e-4
-_MOST_PASSES = 40
-_LONGEST_STEP = 7.0
-_GAIN = 0.1
-"""A step that adds less than this to the log-likelihood ends the search."""
+_SETTLED = 1e-3
+_MOST_PASSES = 30
+_LONGEST_STEP = 9.0
+# A search ends once a step adds, and the next promises, less than this to the log-likelihood.
+_GAIN = 0.3
 # No level falls below this share of its signal: rounding in the filter would pass for data.
 _FLOOR = 1e-10
+_UNSEEN = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,24 +37,38 @@ class Problem:
     measurements: Array
     known: Array
 
+    def part(self, window: slice) -> "Problem":
+        return Problem(self.plant.part(window), self.measurements[window], self.known[window])
+
+    @cached_property
+    def stir(self) -> float:
+        return opening_stir(self.plant, self.measurements)
+
     def filtered(self, form: Form, model: StateSpace, smooth: bool = False) -> Smoother:
-        start = first_state(self.plant, form, model, self.known)
-        return Smoother(
-            model, start, self.measurements, self.known, not smooth, smooth, tolerance=_SETTLED
-        )
+        start = first_state(self.plant, form, model, self.known, self.stir)
+        return Smoother(model, start, self.measurements, self.known, not smooth, smooth, _SETTLED)
+
+    def bounds(self, form: Form) -> tuple[Array, Array]:
+        """The lowest and highest levels."""
+        inputs = [self.plant.input_sizes] * (2 if form.order else 1)
+        sizes = np.concatenate([*inputs, self.plant.sensor_sizes])
+        return 2 * np.log(_FLOOR * sizes), 2 * np.log(1e4 * sizes)
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
     """A model at some levels, and what the smoother made of the measurements with it.
 
-    `levels` are the logs of the variances of the shocks, then of the sensors' noise.
+    `levels` are the logs of the variances of the shocks, then of the sensors' noise. If the prior's
+    scale varies, `path` has the first of them for each sample. `evidence` is the log-likelihood,
+    less the price of that freedom.
     """
 
     form: Form
     model: StateSpace
     levels: Array
-    log_likelihood: float
+    path: Array | None
+    evidence: float
     inputs: Array
     shocks: Array
     explained: Array
@@ -58,70 +77,61 @@ class Fit:
     def std(self) -> Array:
         return np.exp(self.levels / 2)
 
+    @cached_property
+    def _sums(self) -> tuple[Array, Array]:
+        found = np.einsum("ki,ki->i", self.shocks, self.shocks) + 1
+        return found, np.maximum(np.einsum("ki->i", self.explained), _UNSEEN)
 
-def at_levels(model: StateSpace, levels: Array) -> StateSpace:
+    @property
+    def slope(self) -> Array:
+        return np.subtract(*self._sums) / 2
+
+    @property
+    def step(self) -> Array:
+        """MacKay's step in the levels."""
+        return np.log(np.divide(*self._sums))
+
+
+def at_levels(model: StateSpace, levels: Array, path: Array | None = None) -> StateSpace:
     std, q = np.exp(levels / 2), len(model.driven)
-    return model._replace(shock_std=std[None, :q], sensor_std=std[q:])
+    shock_std = np.tile(std[:q], (1 if path is None else len(path), 1))
+    if path is not None:
+        shock_std[:, : path.shape[1]] = np.exp(path / 2)
+    return model._replace(shock_std=shock_std, sensor_std=std[q:])
+
+
+def evaluate(
+    problem: Problem, form: Form, model: StateSpace, levels: Array, path: Array | None = None
+) -> Fit:
+    model = at_levels(model, levels, path)
+    smoother = problem.filtered(form, model, smooth=True)
+    likelihood, track = smoother.log_likelihood(), smoother.smooth()
+    inputs, explained = track.outputs[:, len(model.sensor_std) :], 1 - track.shock_variances
+    return Fit(form, model, levels, path, likelihood, inputs, track.shocks, explained)
+
+
+def stretched(stretch: Array, before: Array, after: Array) -> Array:
+    """MacKay's steps fall short. How much further to go, from how the last one shrank (secant)."""
+    shrunk = np.divide(after, before, out=np.zeros_like(after), where=before != 0)
+    return np.clip(stretch / np.maximum(1 - shrunk, 0.4), 1.0, 30.0)
 
 
 def fit(problem: Problem, form: Form, model: StateSpace, std: Array, rival: float = -np.inf) -> Fit:
     """Climb from the standard deviations `std`, giving up once `rival` is out of reach."""
-    plant = problem.plant
-    sizes = np.concatenate([np.resize(plant.input_sizes, len(model.driven)), plant.peaks])
-    lowest, highest = 2 * np.log(_FLOOR * sizes), 2 * np.log(1e4 * sizes)
-    best = _evaluate(problem, form, model, 2 * np.log(np.maximum(std, _FLOOR * sizes)))
-    history: list[tuple[Array, Array]] = []
-    reach = 1.0
-    slope, stride = _slope(best)
+    bounds = problem.bounds(form)
+    best = evaluate(problem, form, model, np.clip(2 * np.log(std + 1e-300), *bounds))
+    stretch, gain = np.ones(len(std)), np.inf
     for _ in range(_MOST_PASSES):
-        free = (best.levels > lowest) | (slope > 0)
-        step = _direction(slope * free, stride * free, history)
-        step = reach * np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
-        trial = _evaluate(problem, form, model, np.clip(best.levels + step, lowest, highest))
-        gain = trial.log_likelihood - best.log_likelihood
-        if not gain > 0:
-            if abs(slope @ step) < _GAIN or reach < 0.05:
-                break
-            reach, history = (0.3 * reach if not history else reach), []
-            continue
-        moved, before = trial.levels - best.levels, slope
-        best, reach, (slope, stride) = trial, 1.0, _slope(trial)
-        change = before - slope
-        if np.abs(moved * change).sum() < 2 * moved @ change and np.abs(moved).max() > 0:
-            history = [*history[-4:], (moved, change)]
-        promise = gain + stride @ (slope * free) ** 2
-        if promise < _GAIN or best.log_likelihood + 30 * promise < rival:
+        longest = np.maximum(np.minimum(np.abs(best.step), _LONGEST_STEP), 2.0)
+        levels = np.clip(best.levels + np.clip(stretch * best.step, -longest, longest), *bounds)
+        promise = float(best.slope @ (levels - best.levels))
+        if promise + min(gain, 3 * promise) < _GAIN or best.evidence + 10 * promise < rival - 20:
             break
+        trial = evaluate(problem, form, model, levels)
+        rise = trial.evidence - best.evidence + np.sum(trial.levels - best.levels) / 2
+        if rise > 0:
+            stretch = stretched(np.maximum(stretch, 1), best.step, trial.step)
+            best, gain = trial, rise
+        else:
+            stretch = np.minimum(stretch, 1) * (1 if stretch.max() > 1 else 0.3)
     return best
-
-
-def _evaluate(problem: Problem, form: Form, model: StateSpace, levels: Array) -> Fit:
-    model = at_levels(model, levels)
-    smoother = problem.filtered(form, model, smooth=True)
-    likelihood, track = smoother.log_likelihood(), smoother.smooth()
-    inputs = track.outputs[:, len(model.sensor_std) :]
-    return Fit(form, model, levels, likelihood, inputs, track.shocks, 1 - track.shock_variances)
-
-
-def _slope(fit: Fit) -> tuple[Array, Array]:
-    """The gradient, and what multiplies it to give MacKay's step. Unseen shocks get neither."""
-    found = np.einsum("ki,ki->i", fit.shocks, fit.shocks) + 1e-300
-    expected = np.einsum("ki->i", fit.explained)
-    seen = (expected > 1e-10 * len(fit.shocks)) | (found > 1e-9 * len(fit.shocks))
-    expected = np.maximum(expected, 1e-10 * len(fit.shocks))
-    excess = found / expected - 1
-    excess[np.abs(excess) < 1e-9] = 1e-9
-    stride = 2 * np.log1p(np.maximum(excess, 1e-12 - 1)) / (excess * expected)
-    return seen * (found - expected) / 2, seen * stride
-
-
-def _direction(slope: Array, stride: Array, history: list[tuple[Array, Array]]) -> Array:
-    """The two loops of L-BFGS, around the diagonal first guess `stride`."""
-    rest, shares = slope.copy(), []
-    for moved, change in reversed(history):
-        shares.append(moved @ rest / (moved @ change))
-        rest -= shares[-1] * change
-    step = stride * rest
-    for (moved, change), share in zip(history, reversed(shares), strict=True):
-        step += (share - change @ step / (moved @ change)) * moved
-    return step

@@ -6,7 +6,8 @@ The state is s = mean + S ξ, where ξ has independent standard normal entries.
   Potter's update is S ← S (I − γφφᵀ) with γ = 1/(v + √(vR)), which renames the unknowns:
   ξ_before = φ e/v + (I − γφφᵀ) ξ_after.
 - A time step is S ← [F S, G]: each shock adds an entry to ξ. Only when the spare columns run out
-  do Householder reflections fold S back into a square, which renames ξ once more.
+  do Householder reflections fold S back, which renames ξ once more. The fold also drops any
+  direction too faint for the sensors ever to notice, such as a mode that has died away.
 
 The smoother undoes each renaming, carrying the mean of ξ and a square root of its covariance. It
 only multiplies by contractions, inverts nothing, and its variances are sums of squares.
@@ -19,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forceid._compile import kernel
-from forceid.estimators.auto.rows import LANES, add, dot, put
+from forceid.estimators.auto.rows import LANES, add, combine, dot, project, put, reflect
 from forceid.system import Array
 
 
@@ -29,7 +30,8 @@ class StateSpace(NamedTuple):
     `matrix` is F above H with padded rows, and `starts` and `columns` say where it may be non-zero,
     as in a compressed sparse row matrix. At sample k, the entries at the flat indices `varying` are
     `values[k]`. Shock i adds to the state `driven[i]` with standard deviation `shock_std[k, i]`,
-    a stack of length 1 if constant. The known inputs overwrite the last states.
+    a stack of length 1 if constant. The known inputs overwrite the last states. A unit of
+    state i adds at most reach[j, i] to the sum of squares of sensor j's later readings.
     """
 
     states: int
@@ -41,6 +43,7 @@ class StateSpace(NamedTuple):
     driven: np.ndarray
     shock_std: Array
     sensor_std: Array
+    reach: Array
 
 
 class Track(NamedTuple):
@@ -62,50 +65,90 @@ class Track(NamedTuple):
     shock_variances: Array
 
 
+class Tape(NamedTuple):
+    """What the filter records for the smoother; with room for one sample, nothing is kept.
+
+    `views` holds each φ, and `mirrors` each fold's reflections I − vvᵀ, from a multiple of n on.
+    A row of `folds` gives the sample and the number of columns that follow a fold.
+    """
+
+    views: Array
+    mirrors: Array
+    folds: np.ndarray
+
+
 @kernel
-def _fold(root: Array, n: int, stop: int, mirrors: Array, at: int) -> None:
-    """Make the first n rows lower triangular by reflections I − vvᵀ, kept from mirrors[at]."""
+def _fold(
+    roots: Array,
+    source: int,
+    n: int,
+    stop: int,
+    weights: Array,
+    mirrors: Array,
+    at: int,
+    work: Array,
+) -> int:
+    """Reflect the n rows from `source`, 0 or n, into as few columns of the other n as will do.
+
+    The row with most left goes first, until each one's square times its weight is below 1.
+    """
+    target, dots, left, checked, origin = n - source, 0, 1, 2, 3
+    for r in range(n):
+        work[left, r] = work[checked, r] = dot(roots, source + r, roots, source + r, 0, stop)
+        work[origin, r] = r
+        put(roots, target + r, work, 4, 1.0, 0, roots.shape[1])
     for i in range(n):
-        start, v = i - i % LANES, at + i
-        put(mirrors, v, root, i, 1.0, start, stop)
-        for c in range(start, i):
-            mirrors[v, c] = 0.0
-        square = dot(mirrors, v, mirrors, v, start, stop)
-        norm = scale = 0.0
-        if square > 1e-280:  # an unexcited mode's variance decays until it underflows
-            norm = np.sqrt(square) if root[i, i] >= 0 else -np.sqrt(square)
-            scale = 1.0 / np.sqrt(square + norm * root[i, i])
-        add(root, i, mirrors, v, -1.0, start, stop)
+        start, v, pivot, most = i - i % LANES, at + i, -1, 1.0
+        for r in range(i, n):
+            # An unexcited mode's variance decays until it underflows.
+            if work[left, r] > 1e-280 and work[left, r] * weights[int(work[origin, r])] > most:
+                pivot, most = r, work[left, r] * weights[int(work[origin, r])]
+        if pivot < 0:
+            return i
+        put(mirrors, v, roots, source + pivot, 1.0, start, stop)
+        put(roots, source + pivot, roots, source + i, 1.0, start, stop)
+        square, first = dot(mirrors, v, mirrors, v, start, stop), mirrors[v, i]
+        norm = np.sqrt(square) if first >= 0 else -np.sqrt(square)
+        roots[target + int(work[origin, pivot]), i] = -norm
+        for kept in (left, checked, origin):
+            work[kept, pivot] = work[kept, i]
         mirrors[v, i] += norm
-        put(mirrors, v, mirrors, v, scale, start, stop)
-        root[i, i] = -norm
+        put(mirrors, v, mirrors, v, 1.0 / np.sqrt(square + norm * first), start, stop)
+        reflect(roots, source + i + 1, source + n, mirrors, v, work, dots, -1.0, start, stop)
         for r in range(i + 1, n):
-            add(root, r, mirrors, v, -dot(root, r, mirrors, v, start, stop), start, stop)
+            row = source + r
+            value, roots[row, i] = roots[row, i], 0.0
+            roots[target + int(work[origin, r]), i] = value
+            work[left, r] -= value * value
+            if work[left, r] < 1e-10 * work[checked, r]:  # the subtractions have lost their digits
+                work[left, r] = work[checked, r] = dot(roots, row, roots, row, start, stop)
+    return n
 
 
 @kernel
 def advance(
     model: StateSpace,
     track: Track,
-    first: int,
+    tape: Tape,
     last: int,
+    spare: int,
+    weights: Array,
     mean: Array,
     roots: Array,
-    views: Array,
-    mirrors: Array,
     gains: Array,
-) -> None:
-    """Filter the samples from `first` to `last`, updating mean[0] and the square roots[0].
+) -> int:
+    """Filter from where the tape's first fold says to `last`, and return the number of folds.
 
-    The other halves of `mean` and `roots` are scratch. `views` and `mirrors` record each φ and each
-    reflection for the smoother, if long enough. `gains` gets the last sample's S φ for each output.
+    mean[0] and the upper half of `roots` hold the state; their other halves are scratch. `gains`
+    gets the last sample's S φ for each output.
     """
-    n, matrix, starts, columns, varying, values, driven, shock_std, sensor_std = model
+    n, matrix, starts, columns, varying, values, driven, shock_std, sensor_std, _ = model
     z, known, outputs, variances, innovations, whitened, _, _ = track
+    views, mirrors, folds = tape
     p, q, count, span = z.shape[1], len(driven), outputs.shape[1], matrix.shape[1]
-    width, entries = roots.shape[1], matrix.reshape(-1)
-    taped = len(views) > count
-    used, now, folds = n, 0, 0
+    width, entries, taped = roots.shape[1], matrix.reshape(-1), len(views) > count
+    first, used = folds[0, 0], folds[0, 1]
+    limit, now, folded, work = used + spare, n - n, 0, np.zeros((5, width))
     for k in range(first, last):
         for i in range(len(varying)):
             entries[varying[i]] = values[k, i]
@@ -115,78 +158,71 @@ def advance(
             innovations[k, j] = z[k, j] - dot(matrix, n + j, mean, 0, 0, span)
         stop = (used + LANES - 1) // LANES * LANES
         for j in range(count):
-            phi = (k - first) * count + j if taped else j
-            put(views, phi, roots, now, 0.0, 0, stop)
-            for i in range(starts[n + j], starts[n + j + 1]):
-                add(views, phi, roots, now + columns[i], matrix[n + j, columns[i]], 0, stop)
+            phi, begin, end = (
+                (k - first) * count + j if taped else j,
+                starts[n + j],
+                starts[n + j + 1],
+            )
+            combine(views, phi, roots, now, matrix, n + j, columns, begin, end, 0, stop)
             outputs[k, j] = dot(matrix, n + j, mean, 0, 0, span)
             variance = dot(views, phi, views, phi, 0, stop)
             if j < p and not np.isnan(z[k, j]):
                 variance += sensor_std[j] ** 2
                 std = np.sqrt(variance)
                 gamma = 1.0 / (variance + std * sensor_std[j])
-                for i in range(n):
-                    gain = dot(roots, now + i, views, phi, 0, stop)
-                    add(roots, now + i, views, phi, -gamma * gain, 0, stop)
-                    gains[j, i] = gain
+                reflect(roots, now, now + n, views, phi, gains, j, -gamma, 0, stop)
                 whitened[k, j] = (z[k, j] - outputs[k, j]) / std
                 add(mean, 0, gains, j, whitened[k, j] / std, 0, span)
             else:
                 if j < p:
                     whitened[k, j] = np.nan
-                for i in range(n if k == last - 1 else 0):
-                    gains[j, i] = dot(roots, now + i, views, phi, 0, stop)
+                if k == last - 1:
+                    project(roots, now, now + n, views, phi, gains, j, 0.0, 0, stop)
             variances[k, j] = variance
         then, stop = n - now, (used + q + LANES - 1) // LANES * LANES
         for r in range(n):
-            total = 0.0
-            put(roots, then + r, roots, now, 0.0, 0, width)
-            for i in range(starts[r], starts[r + 1]):
-                add(roots, then + r, roots, now + columns[i], matrix[r, columns[i]], 0, stop)
-                total += matrix[r, columns[i]] * mean[0, columns[i]]
-            mean[1, r] = total
+            begin, end = starts[r], starts[r + 1]
+            combine(roots, then + r, roots, now, matrix, r, columns, begin, end, 0, stop)
+            mean[1, r] = dot(matrix, r, mean, 0, 0, span)
         put(mean, 0, mean, 1, 1.0, 0, span)
         for i in range(q):
             roots[then + driven[i], used + i] = shock_std[min(k, len(shock_std) - 1), i]
         used, now = used + q, then
-        if used + q > width or k == last - 1:
-            for r in range(now):
-                put(roots, r, roots, n + r, 1.0, 0, width)
-            _fold(roots, n, stop, mirrors, folds * n if taped else 0)
-            used, now, folds = n, 0, folds + 1
+        if used + q > (limit + LANES - 1) // LANES * LANES or k == last - 1:
+            used = _fold(roots, now, n, stop, weights, mirrors, folded * n if taped else 0, work)
+            for r in range(n):
+                put(roots, r, roots, n - now + r, 1.0, 0, width)
+                put(roots, n + r, work, 4, 1.0, 0, width)
+            limit, now, folded = used + spare, 0, folded + 1 if taped else 1
+            folds[folded, 0], folds[folded, 1] = k + 1, used
+    return folded
 
 
 @kernel
-def retrace(
-    model: StateSpace,
-    track: Track,
-    first: int,
-    last: int,
-    belief: Array,
-    scratch: Array,
-    views: Array,
-    mirrors: Array,
-) -> None:
-    """Smooth back from `last` to `first` over what `advance` recorded.
+def retrace(model: StateSpace, track: Track, tape: Tape, belief: Array, scratch: Array) -> None:
+    """Smooth back over what `advance` recorded.
 
-    belief[0] is the mean of ξ, and its covariance is WᵀW for the next n rows W.
+    belief[0] is the mean of ξ, and its covariance is WᵀW for the next rows W.
     """
     n, q, sensor_std = model.states, len(model.driven), model.sensor_std
     z, _, outputs, variances, _, whitened, shocks, shock_variances = track
+    views, mirrors, folds = tape
     p, count, width = z.shape[1], outputs.shape[1], belief.shape[1]
-    period = (width - n) // q
-    for fold in range((last - first - 1) // period, -1, -1):
-        begin = first + fold * period
-        end = min(begin + period, last)
-        rows = used = n + (end - begin) * q
+    work, keep_all = np.zeros((5, width + LANES)), np.full(n, 1e280)
+    for fold in range(len(folds) - 2, -1, -1):
+        begin, rank, end, kept = (
+            folds[fold, 0],
+            folds[fold, 1],
+            folds[fold + 1, 0],
+            folds[fold + 1, 1],
+        )
+        rows = used = rank + (end - begin) * q
         full = (rows + LANES - 1) // LANES * LANES
-        for r in range(n, rows):
-            put(belief, 1 + r, belief, 1, 0.0, 0, width)
+        for r in range(kept, rows):
+            put(belief, 1 + r, work, 4, 1.0, 0, width)
             belief[1 + r, r] = 1.0
-        for i in range(n - 1, -1, -1):
-            start, v = i - i % LANES, fold * n + i
-            for r in range(rows + 1):
-                add(belief, r, mirrors, v, -dot(belief, r, mirrors, v, start, full), start, full)
+        for i in range(kept - 1, -1, -1):
+            reflect(belief, 0, rows + 1, mirrors, fold * n + i, work, 0, -1.0, i - i % LANES, full)
         for k in range(end - 1, begin - 1, -1):
             used, row = used - q, min(k, len(shocks) - 1)
             for i in range(q):
@@ -197,33 +233,29 @@ def retrace(
                 shock_variances[row, i] = total
             stop = (used + LANES - 1) // LANES * LANES
             for j in range(count - 1, -1, -1):
-                phi, total = (k - first) * count + j, 0.0
+                phi = (k - folds[0, 0]) * count + j
                 shift = dot(belief, 0, views, phi, 0, stop)
                 if j < p and not np.isnan(z[k, j]):
                     variance, sigma = variances[k, j], sensor_std[j]
                     std = np.sqrt(variance)
                     gamma = 1.0 / (variance + std * sigma)
                     add(belief, 0, views, phi, whitened[k, j] / std - gamma * shift, 0, stop)
-                    for r in range(1, rows + 1):
-                        along = dot(belief, r, views, phi, 0, stop)
-                        add(belief, r, views, phi, -gamma * along, 0, stop)
-                        total += along * along
+                    total = reflect(belief, 1, rows + 1, views, phi, work, 0, -gamma, 0, stop)
                     noise, total = (whitened[k, j] * sigma - shift) / std, total / variance
                     shocks[row, q + j], shock_variances[row, q + j] = noise, total
                     outputs[k, j], variances[k, j] = z[k, j] - sigma * noise, total * sigma**2
                 else:
-                    for r in range(1, rows + 1):
-                        total += dot(belief, r, views, phi, 0, stop) ** 2
+                    total = project(belief, 1, rows + 1, views, phi, work, 0, 0.0, 0, stop)
                     outputs[k, j], variances[k, j] = outputs[k, j] + shift, total
                     if j < p:
                         shocks[row, q + j], shock_variances[row, q + j] = 0.0, 1.0
-        for i in range(n):
+        for i in range(rank):
             for r in range(full):
                 scratch[i, r] = belief[1 + r, i] if r < rows else 0.0
-        _fold(scratch, n, full, scratch, n)
-        for r in range(n):
-            for i in range(n):
-                belief[1 + r, i] = scratch[i, r]
+        _fold(scratch, n - n, rank, full, keep_all, scratch, 2 * n, work)
+        for r in range(rank):
+            for i in range(rank):
+                belief[1 + r, i] = scratch[rank + i, r]
 
 
 @kernel
@@ -261,7 +293,7 @@ def coast_back(
     model: StateSpace, track: Track, first: int, last: int, adjoint: Array, gains: Array
 ) -> None:
     """Smooth the means back over `coast`. Smoothing adds P adjoint[0] to a predicted state."""
-    n, matrix, starts, columns, _, _, driven, shock_std, sensor_std = model
+    n, matrix, starts, columns, _, _, driven, shock_std, sensor_std, _ = model
     z, _, outputs, variances, _, whitened, shocks, _ = track
     p, q, count, span = z.shape[1], len(driven), outputs.shape[1], matrix.shape[1]
     weights = np.empty(p)

@@ -1,39 +1,24 @@
 """From a system and a record to an estimate."""
 
-from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from forceid import progress
 from forceid.errors import InputError
+from forceid.estimators.auto import budget
+from forceid.estimators.auto.choices import describe
 from forceid.estimators.auto.fitting import Fit, Problem, at_levels
-from forceid.estimators.auto.modal import in_modal_coordinates
-from forceid.estimators.auto.model import Plant, first_state, join
-from forceid.estimators.auto.selection import select
+from forceid.estimators.auto.model import VAGUE, first_state, join
+from forceid.estimators.auto.plant import Plant
+from forceid.estimators.auto.selection import select, white_part_is_force
 from forceid.estimators.auto.smoother import Smoother
-from forceid.estimators.base import Estimate, Method, Quantity, Tuning
+from forceid.estimators.base import Estimate, Method, Tuning
 from forceid.fields import switch
 from forceid.record import Record
-from forceid.system import Array, Hold, LinearSystem, SampledSystem
+from forceid.system import Array, LinearSystem
 
-_PRIORS = (
-    "white",
-    "random walk",
-    "integrated random walk",
-    "twice-integrated random walk",
-    "thrice-integrated random walk",
-)
-_HOLDS = {"zero": "constant over each step", "first": "linear over each step"}
-_STARTS = {
-    "unloaded": "at rest, unloaded",
-    "rest": "at rest, suddenly loaded",
-    "static": "in static equilibrium",
-    "moving": "already moving",
-}
-TUNING_SAMPLES = 4000
-# In a longer record the prior slowly forgets, or a force that no sensor pins down would drift.
-_MEMORY_SAMPLES = 20_000
+_FEWEST_SAMPLES = 8
 
 
 class Auto(Method):
@@ -53,42 +38,50 @@ class Auto(Method):
         return "Auto, online" if self.online else self.title
 
     def work(self, states: int, inputs: int, outputs: int) -> float:
-        n = states + 3 * inputs
-        return 100 * (2.0 * n * n * (outputs + 3 * inputs + 2) + 2000)
+        return budget.work(states, inputs, outputs)
 
     def estimate(self, system: LinearSystem, record: Record, tuning: Tuning | None) -> Estimate:
         z, peaks, warnings = _usable(system, record.measurements)
-        modal, known, m = in_modal_coordinates(system), record.known(), len(system.inputs)
-        holds: tuple[Hold, ...] = ("zero", "first") if system.time_step is None else ("zero",)
-        plant = Plant({hold: modal.sampled(record.time_step, hold) for hold in holds}, m, peaks)
-        with progress.stage(0.0, 0.5):
-            best = _tune(plant, z, known)
-        total = _white_part_is_force(best)
+        (samples, p), m = z.shape, len(system.inputs)
+        plant, known = Plant.of(system, record.time_step, peaks), record.known()
+        problem = Problem(plant, z, known)
+        share = max(0.3, 1 - samples / 1e6)
+        with progress.stage(0.0, share):
+            best, *rivals = select(problem, causal=self.online)
+        total = white_part_is_force(best)
+        # Without feedthrough, a sample says next to nothing about the input of the same instant.
         lagged = self.online and not system.D[:, :, :m].any()
-        model = at_levels(join(plant, best.form, total=total, lagged=lagged), best.levels)
-        start = first_state(plant, best.form, model, known)
-        with progress.stage(0.5, 1.0):
+        model = join(plant, best.form, total=total, lagged=lagged)
+        model = at_levels(model, best.levels, best.path)
+        with progress.stage(share, 1.0):
+            start = first_state(plant, best.form, model, known, problem.stir)
             smoother = Smoother(model, start, z, known, filter_only=self.online)
             track = smoother.track if self.online else smoother.smooth()
-        p = z.shape[1]
+        inputs, variances = track.outputs[:, p:], track.variances[:, p:]
+        _allow_for_other_hold(inputs, variances, best, rivals)
+        variances[:, ~plant.seen] = (VAGUE * plant.input_sizes[~plant.seen]) ** 2
+        used = best.explained[:, -p:].sum(axis=0) > 0
         return Estimate(
-            track.outputs[:, p:],
+            inputs,
             track.outputs[:, :p],
             track.innovations,
             track.whitened,
-            np.sqrt(track.variances[:, p:]),
+            np.sqrt(variances),
             delay=int(lagged),
-            choices=_choices(system, best),
+            choices=describe(system, record.time_step, best, total, used),
             warnings=warnings,
         )
 
 
 def _usable(system: LinearSystem, z: Array) -> tuple[Array, Array, tuple[str, ...]]:
     """The measurements without dead channels, each channel's peak, and what was left out."""
-    low, high = np.fmin.reduce(z), np.fmax.reduce(z)
+    low, high = (np.array([ends.reduce(column) for column in z.T]) for ends in (np.fmin, np.fmax))
     blank = np.isnan(low)
-    if blank.all():
-        raise InputError("Every sample of the record is missing. Auto needs some measurements.")
+    most = int(np.max(len(z) - np.isnan(z).sum(axis=0), initial=0))
+    if most < _FEWEST_SAMPLES:
+        raise InputError(
+            f"The fullest channel has {most} samples. Auto needs at least {_FEWEST_SAMPLES}."
+        )
     stuck = (low == high) & (low < high).any()
     warnings = tuple(
         f"{channel.name} {'is blank' if blank[j] else 'never changes'}, so it was left out."
@@ -96,40 +89,13 @@ def _usable(system: LinearSystem, z: Array) -> tuple[Array, Array, tuple[str, ..
         if blank[j] or stuck[j]
     )
     peaks = np.fmax(np.abs(low), np.abs(high))
-    return np.where(stuck, np.nan, z) if stuck.any() else z, np.where(peaks > 0, peaks, 1), warnings
+    peaks = np.where(blank | stuck, np.inf, np.where(peaks > 0, peaks, 1.0))
+    return np.where(stuck, np.nan, z) if stuck.any() else z, peaks, warnings
 
 
-def _tune(plant: Plant, z: Array, known: Array) -> Fit:
-    memory = 1.0 if len(z) <= _MEMORY_SAMPLES else 1 - 1 / _MEMORY_SAMPLES
-    window = slice(0, TUNING_SAMPLES)
-    return select(_part(plant, z, known, window), memory)
-
-
-def _part(plant: Plant, z: Array, known: Array, window: slice) -> Problem:
-    def cut(sampled: SampledSystem) -> SampledSystem:
-        return SampledSystem(*(s[window] if len(s) > 1 else s for s in vars(sampled).values()))
-
-    holds = {hold: cut(sampled) for hold, sampled in plant.holds.items()}
-    return Problem(replace(plant, holds=holds), z[window], known[window])
-
-
-def _white_part_is_force(best: Fit) -> bool:
-    return False
-
-
-def _choices(system: LinearSystem, best: Fit) -> tuple[Quantity, ...]:
-    form, std = best.form, best.std.tolist()
-    choices = [
-        Quantity("prior", "Prior on the force", _PRIORS[form.order]),
-        Quantity("hold", "Force between samples", _HOLDS[form.hold]),
-        Quantity("start", "Start", _STARTS[form.start]),
-    ]
-    groups = [("scale", "Prior's scale", system.inputs)]
-    if form.order:
-        groups.append(("input_noise_std", "White input noise", system.inputs))
-    groups.append(("noise_std", "Noise", system.outputs))
-    for key, label, channels in groups:
-        choices += [
-            Quantity(f"{key}.{c.name}", f"{label}, {c.name}", std.pop(0), c.unit) for c in channels
-        ]
-    return tuple(choices)
+def _allow_for_other_hold(inputs: Array, variances: Array, best: Fit, rivals: list[Fit]) -> None:
+    """The holds differ by half a step in time. Add that, as far as the data leave it open."""
+    for rival in rivals:
+        if rival.form.hold != best.form.hold:
+            odds = np.exp(rival.evidence - best.evidence)
+            variances += odds / (1 + odds) * (np.gradient(inputs, axis=0) / 2) ** 2

@@ -5,87 +5,31 @@ over each step. With order 0 the first part is white itself, and there is no sec
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from forceid.estimators.auto.kernels import StateSpace
+from forceid.estimators.auto.plant import Plant
 from forceid.estimators.auto.smoother import state_space
 from forceid.system import Array, Hold, SampledSystem
 
 Start = Literal["unloaded", "rest", "static", "moving"]
 
 # A first value that is unknown may be this many times the size that the record suggests.
-_VAGUE = 1e3
-_HORIZON_DOUBLINGS = 11
+VAGUE = 1e3
+# A record opens quietly if this many samples stay below this share of their peaks.
+_OPENING, _QUIET = 12, 0.03
 
 
 @dataclass(frozen=True)
 class Form:
-    """The discrete choices. `memory` is what a smooth part keeps of itself over one step."""
+    """The discrete choices. A smooth part forgets its past over about `memory` samples."""
 
     order: int
     hold: Hold
     start: Start
-    memory: float = 1.0
-
-
-@dataclass(frozen=True, eq=False)
-class Plant:
-    """The sampled structure under each hold, with m unknown inputs and each sensor's peak."""
-
-    holds: dict[Hold, SampledSystem]
-    m: int
-    peaks: Array
-
-    @cached_property
-    def _gramian(self) -> Array:
-        """xᵀ G x is the energy of the free response from x, with each sensor's peak as its unit."""
-        held = self.holds["zero"]
-        seen = _spaced(held.output) / self.peaks[:, None]
-        gramian, step = np.einsum("kji,kjl->il", seen, seen) / len(seen), held.transition[0]
-        for _ in range(_HORIZON_DOUBLINGS):
-            gramian, step = gramian + step.T @ gramian @ step, step @ step
-            if np.abs(np.trace(step)) > 10 * len(step):  # the model is unstable
-                break
-        return gramian
-
-    @cached_property
-    def _input_energy(self) -> Array:
-        held, m = self.holds["zero"], self.m
-        loads = _spaced(held.input_now)[:, :, :m]
-        direct = _spaced(held.feedthrough)[:, :, :m] / self.peaks[:, None]
-        through = np.sum(loads * (self._gramian @ loads), axis=1).max(axis=0)
-        return through + np.sum(direct**2, axis=1).max(axis=0)
-
-    @property
-    def seen(self) -> np.ndarray:
-        """Whether each input moves a sensor at all."""
-        return self._input_energy > 0
-
-    @cached_property
-    def input_sizes(self) -> Array:
-        """The white input that would drive the sensors to their peaks; 1 where none would."""
-        return np.where(self.seen, self._input_energy, 1.0) ** -0.5
-
-    @cached_property
-    def state_sizes(self) -> Array:
-        energy = np.diag(self._gramian)
-        return np.where(energy > 0, energy, np.inf) ** -0.5
-
-    @cached_property
-    def deflection(self) -> Array:
-        """The state that balances a unit of each input at the first sample."""
-        held = self.holds["zero"]
-        size = np.where(self.state_sizes > 0, self.state_sizes, 1.0)
-        restoring = (np.eye(len(size)) - held.transition[0]) * size / size[:, None]
-        loads = held.input_now[0] / size[:, None]
-        return size[:, None] * np.linalg.lstsq(restoring, loads, rcond=1e-12)[0]
-
-
-def _spaced(stack: Array) -> Array:
-    return stack[:: max(1, len(stack) // 64)]
+    memory: float = np.inf
 
 
 def _arriving(sampled: SampledSystem) -> Array:
@@ -113,12 +57,13 @@ def join(plant: Plant, form: Form, *, total: bool = False, lagged: bool = False)
     for row, stack in ((0, loading), (n, direct)):
         blocks += [(row, nx, stack[:, :, :m]), (row, n - known, stack[:, :, m:])]
     if form.order:
-        chain = form.memory * np.eye(form.order) + np.eye(form.order, k=1)
+        chain = (1 - 1 / form.memory) * np.eye(form.order) + np.eye(form.order, k=1)
         blocks += [(nx, nx, np.kron(chain, unit[0])[None]), (reported, white, unit * total)]
         blocks += [(0, white, held.input_now[:, :, :m]), (n, white, held.feedthrough[:, :, :m])]
     if lagged:
         blocks.append((n + p, lag, unit))
-    return state_space(*_assemble((n + p + m, n), blocks), np.arange(white - m, lag))
+    reach = np.outer(plant.sensor_sizes**2, plant.energies[0])
+    return state_space(*_assemble((n + p + m, n), blocks), np.arange(white - m, lag), reach)
 
 
 def _assemble(
@@ -137,25 +82,39 @@ def _assemble(
     return matrix, np.concatenate(indices), np.hstack(values)
 
 
+def opening_stir(plant: Plant, measurements: Array) -> float:
+    """How large a first state may be, in the plant's state sizes.
+
+    A record that opens quietly bounds it. Otherwise a poor model could explain a later response by
+    a huge first state, hidden at first by a huge force.
+    """
+    opening = np.abs(
+        measurements[np.isfinite(measurements[:1000]).any(axis=1).argmax() :][:_OPENING]
+    )
+    share = np.fmax.reduce(opening / plant.peaks, axis=None)
+    return float(share / _QUIET) if share < _QUIET else VAGUE
+
+
 def first_state(
-    plant: Plant, form: Form, model: StateSpace, known: Array, sizes: Array | None = None
+    plant: Plant, form: Form, model: StateSpace, known: Array, stir: float
 ) -> tuple[Array, Array]:
-    """The mean and a covariance root. `sizes` limits the first smooth parts and differences."""
-    n, m, nx = model.states, plant.m, len(plant.state_sizes)
-    std = np.zeros(n)
-    if form.start == "moving":
-        std[:nx] = _VAGUE * plant.state_sizes
+    """The mean and a root of the covariance, as `form.start` has them."""
+    m, nx = plant.m, len(plant.state_sizes)
+    std, mean = np.zeros((2, model.states))
     std[model.driven] = model.shock_std[0]
-    vague = np.tile(_VAGUE * plant.input_sizes, max(form.order, 1))
-    if sizes is not None:
-        vague = np.minimum(vague, sizes)
+    if form.start == "moving":
+        std[:nx] = stir * plant.state_sizes
+    chain = np.tile(VAGUE * plant.input_sizes, (max(form.order, 1), 1))
+    if form.start != "rest":
+        # A prior that forgets has a size of its own, which is all that bounds an unseen load.
+        growth = form.memory ** (np.arange(form.order)[::-1] + 0.5) if form.order else np.ones(1)
+        chain = np.minimum(chain, np.outer(growth, model.shock_std[:, :m].max(axis=0)))
     if form.start == "unloaded":
-        vague[:m] = 0.0
-    if form.order or form.start != "moving":
-        std[nx : nx + len(vague)] = np.maximum(vague, std[nx : nx + len(vague)] * (not form.order))
+        chain[0] = 0.0
+    std[nx : nx + chain.size] = chain.ravel()
     response = -plant.holds[form.hold].input_next[0]
     if form.start in ("static", "moving"):
         response = response + plant.deflection
-    mean, root = np.zeros(n), np.diag(std)
-    mean[:nx], root[:nx, nx : nx + m] = response[:, m:] @ known[0], response[:, :m] * std[nx:][:m]
+    root = np.diag(std)
+    mean[:nx], root[:nx, nx : nx + m] = response[:, m:] @ known[0], response[:, :m] * chain[0]
     return mean, root

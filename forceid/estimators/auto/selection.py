@@ -1,4 +1,4 @@
-"""Chooses the prior's order, the hold and the start by their marginal likelihood."""
+"""Chooses the form of the prior, the hold and the start by their marginal likelihood."""
 
 from dataclasses import replace
 from typing import get_args
@@ -6,57 +6,132 @@ from typing import get_args
 import numpy as np
 
 from forceid import progress
-from forceid.estimators.auto.fitting import Fit, Problem, fit
+from forceid.estimators.auto import budget, variation
+from forceid.estimators.auto.fitting import Fit, Problem, at_levels, evaluate, fit
 from forceid.estimators.auto.model import Form, Start, join
 from forceid.system import Array
 
 HIGHEST_ORDER = 4
 # What a form must add to the log-likelihood to replace a simpler one.
 _MARGIN = 2.0
+# About the most that knowing the first value of one state adds to the log-likelihood.
+_START_WORTH = 20.0
+_BLOWS_KURTOSIS = 30.0
+_HEAD = slice(0, 1000)
+# Over a longer record the prior slowly forgets, so that the gains always settle.
+_LONGEST_MEMORY = 50_000
 
 
-def select(problem: Problem, memory: float, starts: tuple[Start, ...] = get_args(Start)) -> Fit:
-    form = Form(2, list(problem.plant.holds)[-1], "moving", memory)
-    sizes = problem.plant.input_sizes
-    guess = np.concatenate([1e-2 * sizes, 1e-2 * sizes, _roughness(problem)])
-    best = fit(problem, form, join(problem.plant, form), guess)
-    progress.report(1, 4)
-    best = _best_start(problem, _best_hold(problem, best), starts)
-    progress.report(2, 4)
-    first = best
+def select(whole: Problem, causal: bool) -> list[Fit]:
+    """The best fit, then the best one under the other hold if that came close.
+
+    A `causal` estimate keeps one scale, since a varying one would foretell each blow.
+    """
+    part = whole.part(budget.tuning_window(whole))
+    with progress.stage(0.0, 0.0):
+        # From the other side, the climb can end where there is no force and all is noise.
+        guess = np.concatenate([10 * part.plant.input_sizes, _roughness(part) / 30])
+        form = Form(0, "zero", "moving")
+        white = fit(part, form, join(part.plant, form), guess)
+    with progress.stage(0.1, 0.5):
+        fits = _steady_fits(part, white, len(whole.measurements))
+    if not causal and budget.scale_may_vary(whole) and variation.is_promising(fits[0]):
+        for i, steady in enumerate(fits):
+            with progress.stage(0.5 + 0.45 * i / len(fits), 0.5 + 0.45 * (i + 1) / len(fits)):
+                fits[i] = _over_whole(whole, steady)
+    with progress.stage(0.95, 0.95):
+        head = whole.part(_HEAD)
+        return sorted((_best_start(head, fit) for fit in fits), key=lambda fit: -fit.evidence)
+
+
+def _steady_fits(part: Problem, white: Fit, samples: int) -> list[Fit]:
+    width = _blow_width(white.inputs[:, part.plant.seen])
+    if width is not None and width < 2:
+        return _close_holds(part, white)
+    drifts = width is None and part.plant.misses_steady_loads
+    memory = _LONGEST_MEMORY if samples > _LONGEST_MEMORY else np.inf
+    form = Form(2, "zero", "moving", len(white.inputs) if drifts else width or memory)
+    with progress.stage(0.0, 0.0):
+        fits = _close_holds(part, _refit(part, white, form, -np.inf))
+    with progress.stage(0.5, 0.5):
+        best = _best_order(part, fits[0])
+        best = _shortest_memory(part, best) if drifts else best
+        return _close_holds(part, best) if len(fits) > 1 else [best]
+
+
+def _blow_width(inputs: Array) -> float | None:
+    """If every input is a few blows, the samples over which they stay alike.
+
+    The prior must then return to zero as fast, or a model's errors would pass for a slow force.
+    """
+    power = np.mean(inputs**2, axis=0)
+    if not (power.size and power.all()):
+        return None
+    inputs = inputs / np.sqrt(power)
+    if np.mean(inputs**4, axis=0).min() < _BLOWS_KURTOSIS:
+        return None
+    return float(1 / _rms(np.diff(inputs, axis=0)).min())
+
+
+def white_part_is_force(fit: Fit) -> bool:
+    """Whether the white part holds blows, or nearly all of the input, rather than mere noise."""
+    m, q = fit.inputs.shape[1], len(fit.model.driven)
+    surprise = fit.shocks[:, m:q] ** 2 / np.maximum(fit.explained[:, m:q], 1e-6)
+    return bool((surprise > 100).any() or (fit.std[m:q] > 5 * _rms(fit.inputs)[: q - m]).any())
+
+
+def _over_whole(whole: Problem, steady: Fit) -> Fit:
+    if len(steady.inputs) < len(whole.measurements):
+        with progress.stage(0, 0):
+            steady = evaluate(whole, steady.form, join(whole.plant, steady.form), steady.levels)
+    return variation.vary(whole, steady)
+
+
+def _close_holds(problem: Problem, known: Fit) -> list[Fit]:
+    """The holds that could still win by explaining the start, the likelier first."""
+    close = _START_WORTH * known.model.states
+    fits = [known] + [
+        _refit(problem, known, replace(known.form, hold=hold), known.evidence - close)
+        for hold in problem.plant.holds
+        if hold != known.form.hold
+    ]
+    fits.sort(key=lambda fit: -fit.evidence)
+    return [fit for fit in fits if fit.evidence >= fits[0].evidence - close]
+
+
+def _best_order(problem: Problem, first: Fit) -> Fit:
+    best = first
     for direction in (1, -1):
         while 0 <= (order := best.form.order + direction) <= HIGHEST_ORDER:
-            bar = best.log_likelihood + direction * _MARGIN
+            bar = best.evidence + direction * _MARGIN
             other = _refit(problem, best, replace(best.form, order=order), bar)
-            if not other.log_likelihood > bar:
+            if not other.evidence > bar:
                 break
             best = other
-        progress.report(3, 4)
         if best is not first:
             break
-    return _best_start(problem, _best_hold(problem, best), starts)
-
-
-def likeliest_start(problem: Problem, best: Fit, starts: tuple[Start, ...]) -> Start:
-    """`starts` runs from the simplest to the most general."""
-    scores = [
-        problem.filtered(replace(best.form, start=start), best.model).log_likelihood()
-        for start in starts
-    ]
-    return starts[int(np.argmax(np.array(scores) >= np.nanmax(scores) - _MARGIN))]
-
-
-def _best_start(problem: Problem, best: Fit, starts: tuple[Start, ...]) -> Fit:
-    form = replace(best.form, start=likeliest_start(problem, best, starts))
-    return best if form == best.form else fit(problem, form, best.model, best.std)
-
-
-def _best_hold(problem: Problem, best: Fit) -> Fit:
-    for hold in [hold for hold in problem.plant.holds if hold != best.form.hold]:
-        other = _refit(problem, best, replace(best.form, hold=hold), best.log_likelihood)
-        if other.log_likelihood > best.log_likelihood:
-            return other
     return best
+
+
+def _shortest_memory(problem: Problem, best: Fit) -> Fit:
+    """Slow changes that the sensors cannot see would drift: forget as fast as the data allow."""
+    bar = best.evidence - _MARGIN
+    while best.form.order and best.form.memory > 8:
+        other = _refit(problem, best, replace(best.form, memory=best.form.memory / 4), bar)
+        if not other.evidence > bar:
+            break
+        best, bar = other, max(bar, other.evidence - _MARGIN)
+    return best
+
+
+def _best_start(head: Problem, best: Fit) -> Fit:
+    """The first samples decide, among starts that run from the simplest to the most general."""
+    forms = [replace(best.form, start=start) for start in get_args(Start)]
+    path = None if best.path is None else best.path[_HEAD]
+    model = at_levels(join(head.plant, best.form), best.levels, path)
+    scores = np.array([head.filtered(form, model).log_likelihood() for form in forms])
+    i = int(np.argmax(scores >= np.nanmax(scores) - _MARGIN))
+    return replace(best, form=forms[i], evidence=best.evidence + scores[i] - scores[-1])
 
 
 def _refit(problem: Problem, known: Fit, form: Form, rival: float) -> Fit:
@@ -65,10 +140,8 @@ def _refit(problem: Problem, known: Fit, form: Form, rival: float) -> Fit:
     scale, white, sensors = known.std[:m], known.std[q - m : q], known.std[q:]
     if form.order != known.form.order:
         scale = _rms(np.diff(known.inputs, form.order, axis=0))
-    # A level that has sunk out of sight would take many steps to come back.
-    sunk = known.explained.sum(axis=0) < 1
-    sensors = np.where(sunk[q:], np.maximum(sensors, 0.1 * _roughness(problem)), sensors)
-    white = np.where(sunk[q - m : q], np.maximum(white, 0.1 * scale), white)
+    if form.order > 0 == known.form.order:
+        scale, white = scale / 3, scale / 3
     guess = [scale, white, sensors] if form.order else [np.hypot(scale, white), sensors]
     return fit(problem, form, join(problem.plant, form), np.concatenate(guess), rival)
 
@@ -76,7 +149,7 @@ def _refit(problem: Problem, known: Fit, form: Form, rival: float) -> Fit:
 def _roughness(problem: Problem) -> Array:
     """The sensor noise that would account for all of each channel's fourth differences."""
     rough = _rms(np.diff(problem.measurements, 4, axis=0)) / 70**0.5
-    return np.where(rough > 0, rough, 1e-3 * problem.plant.peaks)
+    return np.where(rough > 0, rough, 1e-3 * problem.plant.sensor_sizes)
 
 
 def _rms(values: Array) -> Array:

@@ -7,19 +7,19 @@ import numpy as np
 
 from forceid import progress
 from forceid.estimators.auto import kernels
-from forceid.estimators.auto.kernels import StateSpace, Track
+from forceid.estimators.auto.kernels import StateSpace, Tape, Track
 from forceid.estimators.auto.rows import LANES, padded
 from forceid.system import Array
 
 SETTLED = 1e-9
-"""The gains count as settled once no variance changes by more than this share."""
+"""Variances are kept to about this share: smaller changes in the gains are not followed."""
 _TAPE_VALUES = 6_000_000
 _COAST_SAMPLES = 100_000
 _SHORTEST = 32
 
 
 def state_space(
-    matrix: Array, varying: np.ndarray, values: Array, driven: np.ndarray
+    matrix: Array, varying: np.ndarray, values: Array, driven: np.ndarray, reach: Array
 ) -> StateSpace:
     """A model from F above H. Its standard deviations are still to be set."""
     n = matrix.shape[1]
@@ -31,7 +31,9 @@ def state_space(
     starts = np.concatenate([[0], np.cumsum(pattern.sum(axis=1))]).astype(np.uint32)
     columns = np.nonzero(pattern)[1].astype(np.uint32)
     values, driven = np.ascontiguousarray(values), driven.astype(np.int64)
-    return StateSpace(n, wide, starts, columns, flat, values, driven, np.ones((1, 0)), np.ones(0))
+    return StateSpace(
+        n, wide, starts, columns, flat, values, driven, np.ones((1, 0)), np.ones(0), reach
+    )
 
 
 def _aligned(rows: int, columns: int) -> Array:
@@ -49,7 +51,7 @@ class _Exact:
     last: int
     mean: Array
     root: Array
-    tape: tuple[Array, Array] | None
+    tape: Tape | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,14 +87,16 @@ class Smoother:
         outputs = (np.empty((samples, columns)) for columns in (count, count, p, p))
         shocks = (np.empty((samples if self.with_shocks else 1, q + p)) for _ in range(2))
         self.track = Track(self.measurements, self.known, *outputs, *shocks)
-        self._width = padded(n + max(3 * q, n // 4))
-        self._period = (self._width - n) // q
+        self._spare = max(3 * q, n // 5)
+        self._width, self._period = padded(n + self._spare), self._spare // q
+        noticed = (self.model.reach / self.model.sensor_std[:, None] ** 2).max(axis=0)
+        self._weights = np.full(n, 1e280)
+        self._weights[: len(noticed)] = noticed / self.tolerance
         self._per_sample = self._width * (count + n // self._period + 1)
         self._room = 0 if self.filter_only else _TAPE_VALUES
         self._mean, self._gains = np.zeros((2, span)), np.zeros((count, span))
         self._roots = _aligned(2 * n, self._width)
-        self._roots[:] = 0.0
-        self._mean[0, :n], self._roots[:n, :n] = self.start
+        self._restore(*self.start)
         self._done = 0
         with progress.stage(0.0, 1.0 if self.filter_only else 0.4):
             self._filter()
@@ -105,25 +109,28 @@ class Smoother:
 
     def smooth(self) -> Track:
         n, samples = self.model.states, len(self.measurements)
-        belief, scratch = _aligned(self._width + 1, self._width), _aligned(2 * n, self._width)
+        belief, scratch = _aligned(self._width + 1, self._width), _aligned(3 * n, self._width)
         belief[:] = 0.0
-        belief[1 : n + 1, :n] = np.eye(n)
+        belief[1 : self._rank + 1, : self._rank] = np.eye(self._rank)
         for stretch in reversed(self._stretches):
             if isinstance(stretch, _Settled):
                 self._coast_back(stretch, belief)
                 continue
             tape = stretch.tape
             if tape is None:
-                self._mean[:], self._roots[:n, :n] = stretch.mean, stretch.root
+                self._restore(stretch.mean, stretch.root)
                 tape = self._advance(stretch.first, stretch.last, taped=True)
-            kernels.retrace(
-                self.model, self.track, stretch.first, stretch.last, belief, scratch, *tape
-            )
+            kernels.retrace(self.model, self.track, tape, belief, scratch)
             progress.report(1 - 0.6 * stretch.first / samples, 1)
         for stretch in self._stretches:
             if isinstance(stretch, _Settled):
                 self._spread_variances(stretch)
         return self.track
+
+    def _restore(self, mean: Array, root: Array) -> None:
+        n, self._rank = root.shape
+        self._roots[:] = 0.0
+        self._mean[0, :n], self._roots[:n, : self._rank] = mean, root
 
     def _filter(self) -> None:
         shortest = max(_SHORTEST, self.model.states)
@@ -169,7 +176,7 @@ class Smoother:
             first = self._done
             last = min(end, first + max(_TAPE_VALUES // self._per_sample, _SHORTEST))
             self._room -= (last - first) * self._per_sample
-            mean, root = self._mean.copy(), self._roots[:n, :n].copy()
+            mean, root = self._mean[0, :n].copy(), self._roots[:n, : self._rank].copy()
             tape = self._advance(first, last, taped=self._room >= 0)
             if not self.filter_only:
                 kept = tape if self._room >= 0 else None
@@ -177,21 +184,22 @@ class Smoother:
             self._done = last
             progress.report(last, len(self.measurements))
 
-    def _advance(self, first: int, last: int, taped: bool) -> tuple[Array, Array]:
-        steps = last - first if taped else 1
+    def _advance(self, first: int, last: int, taped: bool) -> Tape:
+        model, steps = self.model, last - first if taped else 1
+        most = -(-steps // self._period)
         views = _aligned(steps * len(self._gains), self._width)
-        mirrors = _aligned(-(-steps // self._period) * self.model.states, self._width)
-        model = self.model
+        tape = Tape(views, _aligned(most * model.states, self._width), np.empty((most + 1, 2), int))
+        tape.folds[0] = first, self._rank
         if len(model.varying):  # the kernel writes each sample's entries into the matrix
             model = model._replace(matrix=model.matrix.copy())
-        kernels.advance(
-            model, self.track, first, last, self._mean, self._roots, views, mirrors, self._gains
-        )
-        return views, mirrors
+        state = self._weights, self._mean, self._roots, self._gains
+        count = kernels.advance(model, self.track, tape, last, self._spare, *state)
+        self._rank = int(tape.folds[count, 1])
+        return tape._replace(folds=tape.folds[: count + 1])
 
     def _coast_to(self, end: int, since: int) -> None:
         n = self.model.states
-        root, gains = self._roots[:n, :n].copy(), self._gains.copy()
+        root, gains = self._roots[:n, : self._rank].copy(), self._gains.copy()
         self._stretches.append(_Settled(self._done, end, since, root, gains))
         while self._done < end:
             last = min(end, self._done + _COAST_SAMPLES)
@@ -202,16 +210,16 @@ class Smoother:
     def _coast_back(self, stretch: _Settled, belief: Array) -> None:
         """The mean of ξ is Sᵀ times the adjoint, at either end of the stretch."""
         n, samples, root = self.model.states, len(self.measurements), stretch.root
-        adjoint = np.zeros_like(self._mean)
+        adjoint, mean = np.zeros_like(self._mean), belief[0, : root.shape[1]]
         if stretch.last < samples:
             size = np.linalg.norm(root, axis=1)
             size[size == 0] = 1.0
-            adjoint[0, :n] = np.linalg.lstsq(root.T / size, belief[0, :n], rcond=1e-13)[0] / size
+            adjoint[0, :n] = np.linalg.lstsq(root.T / size, mean, rcond=1e-13)[0] / size
         for last in range(stretch.last, stretch.first, -_COAST_SAMPLES):
             first = max(stretch.first, last - _COAST_SAMPLES)
             kernels.coast_back(self.model, self.track, first, last, adjoint, stretch.gains)
             progress.report(1 - 0.6 * first / samples, 1)
-        belief[0, :n] = adjoint[0, :n] @ root
+        mean[:] = adjoint[0, :n] @ root
 
     def _spread_variances(self, stretch: _Settled) -> None:
         """The variances were smoothed as if the stretch were cut out: put it back at `since`."""
