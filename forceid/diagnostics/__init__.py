@@ -1,0 +1,34 @@
+"""Checks that need no truth, in plain words."""
+
+import numpy as np
+
+from forceid.diagnostics.innovations import check_innovations
+from forceid.diagnostics.sensors import check_sensors
+from forceid.diagnostics.steadiness import check_lag, check_noise
+from forceid.diagnostics.verdict import Diagnostic
+from forceid.estimators.base import Estimate
+from forceid.record import Record
+from forceid.system import LinearSystem
+
+__all__ = ["Diagnostic", "diagnose"]
+
+_MOST_SAMPLES = 100_000
+
+
+def diagnose(system: LinearSystem, record: Record, estimate: Estimate) -> tuple[Diagnostic, ...]:
+    """Can the sensors see the force, does it stand out from the noise, and does the model fit?
+
+    A long record is judged around its largest estimate.
+    """
+    window = slice(None)
+    if record.samples > _MOST_SAMPLES:
+        peak = int(np.argmax(np.abs(estimate.inputs[:, 0])))
+        first = min(max(peak - _MOST_SAMPLES // 2, 0), record.samples - _MOST_SAMPLES)
+        window = slice(first, first + _MOST_SAMPLES)
+    checks = (
+        check_sensors(system, record),
+        check_noise(system, record.time_step, estimate, window),
+        check_lag(record.time_step, estimate, window),
+        check_innovations(system, record, estimate, window),
+    )
+    return tuple(check for check in checks if check is not None)

@@ -1,0 +1,88 @@
+"""Are the errors in predicting each next reading patternless, and as large as expected?"""
+
+import numpy as np
+
+from forceid.diagnostics.verdict import Diagnostic
+from forceid.estimators.base import Estimate
+from forceid.record import Record
+from forceid.system import Array, LinearSystem
+
+# Sizes are in units of what the filter expects.
+_LARGE, _SMALL, _IDLE = 2.0, 0.3, 0.05
+_LAGS = (1, 2, 3, 5, 8)
+_PATTERN = 0.3
+_MISFIT = 0.5
+_ERRORS = "The errors in predicting each next reading (the innovations)"
+
+
+def check_innovations(
+    system: LinearSystem, record: Record, estimate: Estimate, window: slice
+) -> Diagnostic:
+    whitened = estimate.whitened[window]
+    present = np.isfinite(whitened)
+    whitened, counts = np.where(present, whitened, 0.0), np.maximum(present.sum(axis=0), 1)
+    energies = _products(whitened, whitened)
+    sizes, size = np.sqrt(energies / counts), float(np.sqrt(energies.sum() / counts.sum()))
+    if estimate.input_std is None:
+        return _judge_fit(system, record.measurements[window], estimate.responses[window], size)
+    if size > _LARGE:
+        text = (
+            f"{_ERRORS} are {_times(size)} what the method expects, so the band is too narrow. "
+            "The sensors are noisier than assumed, or the model does not fit the structure."
+        )
+        return Diagnostic(False, "Prediction errors are too large", text)
+    if sizes.max() < _SMALL:
+        return _judge_small(system, estimate, float(sizes.max()))
+    products = np.array([_products(whitened[lag:], whitened[:-lag]) for lag in _LAGS])
+    patterns = np.abs(products).max(axis=0) / np.where(sizes > _IDLE, energies, np.inf)
+    excess = patterns / np.maximum(_PATTERN, 4 / np.sqrt(counts))
+    if excess.max() > 1:
+        j = int(excess.argmax())
+        text = (
+            f"{_ERRORS} of {system.outputs[j].name} follow a pattern (correlation "
+            f"{patterns[j]:.2f}), which white noise would not. The model misses something, such as "
+            "a mode, a wrong stiffness or a filter on the sensor, so the band may be too narrow."
+        )
+        return Diagnostic(False, "Prediction errors follow a pattern", text)
+    text = f"{_ERRORS} show no pattern, and are {_times(size)} the size that the method expects."
+    return Diagnostic(True, "Prediction errors look like noise", text)
+
+
+def _judge_small(system: LinearSystem, estimate: Estimate, size: float) -> Diagnostic:
+    if estimate.choices or len(system.outputs) <= len(system.inputs):
+        text = "The estimate explains the readings exactly, so nothing is left to test the model."
+        return Diagnostic(True, "No prediction errors to test", text)
+    text = (
+        f"{_ERRORS} are only {_times(size)} what the method expects, so it trusts the sensors too "
+        "little and the band is too wide. Assume less noise, or use Auto."
+    )
+    return Diagnostic(False, "Prediction errors are too small", text)
+
+
+def _judge_fit(system: LinearSystem, measured: Array, fitted: Array, size: float) -> Diagnostic:
+    """For least squares on the innovations, which are not white while the force changes."""
+    present = ~np.isnan(measured)
+    misses, measured = np.where(present, measured - fitted, 0.0), np.where(present, measured, 0.0)
+    energies = _products(measured, measured)
+    shares = np.sqrt(_products(misses, misses) / np.where(energies > 0, energies, np.inf))
+    if shares.max() > _MISFIT and size > _LARGE:
+        text = (
+            f"The fitted {system.outputs[int(shares.argmax())].name} misses the measured one by "
+            f"{100 * shares.max():,.0f} %, more than the assumed noise explains. Raise the assumed "
+            "process noise Q_w, check the model, or use Auto."
+        )
+        return Diagnostic(False, "The fitted response strays", text)
+    text = f"{_ERRORS} are {_times(size)} what the assumed noise alone would give."
+    if size > _LARGE:
+        text += " That is normal here: this method reads each change of the force from them."
+    elif size < _SMALL:
+        text += " The filter assumes more noise than there is."
+    return Diagnostic(True, "The fitted response follows the readings", text)
+
+
+def _products(a: Array, b: Array) -> Array:
+    return np.einsum("ki,ki->i", a, b)
+
+
+def _times(size: float) -> str:
+    return f"{size:,.0f} times" if size >= 10 else f"{size:.2g} times"
