@@ -32,7 +32,7 @@ def check_noise(
     text = (
         f"The estimate of {name} jumps from sample to sample by {_percent(share)} of its size. "
         f"Unless the force is really that rough, the method is amplifying noise or ringing. "
-        f"{_blind_spot(system, time_step)}Use Auto, or add velocity sensors near the loads."
+        f"{_blind_spot(system, time_step)}Use Auto, or add sensors of other kinds and places."
     )
     return Diagnostic(False, "The estimate is swamped by noise", text)
 
@@ -60,7 +60,7 @@ def _judge_band(system: LinearSystem, shares: Array) -> Diagnostic:
         return Diagnostic(True, "The force stands out from the noise", text)
     text = (
         f"The 95 % band of {name} is as wide as the estimate itself, so the record says little "
-        "about it. Use more precise sensors, or place them nearer the load."
+        "about it. Add a precise displacement or strain sensor near the load."
     )
     return Diagnostic(False, "The force is lost in the noise", text)
 

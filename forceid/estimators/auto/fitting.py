@@ -70,6 +70,7 @@ class Fit:
     path: Array | None
     evidence: float
     inputs: Array
+    input_variances: Array
     shocks: Array
     explained: Array
 
@@ -106,8 +107,9 @@ def evaluate(
     model = at_levels(model, levels, path)
     smoother = problem.filtered(form, model, smooth=True)
     likelihood, track = smoother.log_likelihood(), smoother.smooth()
-    inputs, explained = track.outputs[:, len(model.sensor_std) :], 1 - track.shock_variances
-    return Fit(form, model, levels, path, likelihood, inputs, track.shocks, explained)
+    p, explained = len(model.sensor_std), 1 - track.shock_variances
+    inputs, variances = track.outputs[:, p:], track.variances[:, p:]
+    return Fit(form, model, levels, path, likelihood, inputs, variances, track.shocks, explained)
 
 
 def stretched(stretch: Array, before: Array, after: Array) -> Array:

@@ -8,7 +8,7 @@ from forceid import progress
 from forceid.errors import InputError
 from forceid.estimators.auto import budget
 from forceid.estimators.auto.choices import describe
-from forceid.estimators.auto.fitting import Fit, Problem, at_levels
+from forceid.estimators.auto.fitting import Problem, at_levels
 from forceid.estimators.auto.model import VAGUE, first_state, join
 from forceid.estimators.auto.plant import Plant
 from forceid.estimators.auto.selection import select, white_part_is_force
@@ -47,8 +47,8 @@ class Auto(Method):
         problem = Problem(plant, z, known)
         share = max(0.3, 1 - samples / 1e6)
         with progress.stage(0.0, share):
-            best, *rivals = select(problem, causal=self.online)
-        total = white_part_is_force(best)
+            selection = select(problem, causal=self.online)
+        best, total = selection.best, white_part_is_force(selection.best)
         # Without feedthrough, a sample says next to nothing about the input of the same instant.
         lagged = self.online and not system.D[:, :, :m].any()
         model = join(plant, best.form, total=total, lagged=lagged)
@@ -58,7 +58,9 @@ class Auto(Method):
             smoother = Smoother(model, start, z, known, filter_only=self.online)
             track = smoother.track if self.online else smoother.smooth()
         inputs, variances = track.outputs[:, p:], track.variances[:, p:]
-        _allow_for_other_hold(inputs, variances, best, rivals)
+        # The two holds differ by half a step in time.
+        variances[1:] += selection.other_hold * (np.diff(inputs, axis=0) / 2) ** 2
+        variances += selection.hidden
         variances[:, ~plant.seen] = (VAGUE * plant.input_sizes[~plant.seen]) ** 2
         used = best.explained[:, -p:].sum(axis=0) > 0
         return Estimate(
@@ -91,11 +93,3 @@ def _usable(system: LinearSystem, z: Array) -> tuple[Array, Array, tuple[str, ..
     peaks = np.fmax(np.abs(low), np.abs(high))
     peaks = np.where(blank | stuck, np.inf, np.where(peaks > 0, peaks, 1.0))
     return np.where(stuck, np.nan, z) if stuck.any() else z, peaks, warnings
-
-
-def _allow_for_other_hold(inputs: Array, variances: Array, best: Fit, rivals: list[Fit]) -> None:
-    """The holds differ by half a step in time. Add that, as far as the data leave it open."""
-    for rival in rivals:
-        if rival.form.hold != best.form.hold:
-            odds = np.exp(rival.evidence - best.evidence)
-            variances += odds / (1 + odds) * (np.gradient(inputs, axis=0) / 2) ** 2

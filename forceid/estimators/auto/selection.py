@@ -1,6 +1,6 @@
 """Chooses the form of the prior, the hold and the start by their marginal likelihood."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
@@ -22,11 +22,21 @@ _HEAD = slice(0, 1000)
 _LONGEST_MEMORY = 50_000
 
 
-def select(whole: Problem, causal: bool) -> list[Fit]:
-    """The best fit, then the best one under the other hold if that came close.
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The best fit, and two doubts that its own variances leave out.
 
-    A `causal` estimate keeps one scale, since a varying one would foretell each blow.
+    `other_hold` is the probability that the other hold is the right one. `hidden` is the variance
+    of each input's slow part, where the sensors cannot see it and the fit has forgotten it.
     """
+
+    best: Fit
+    other_hold: float
+    hidden: Array
+
+
+def select(whole: Problem, causal: bool) -> Selection:
+    """A `causal` estimate keeps one scale, since a varying one would foretell each blow."""
     part = whole.part(budget.tuning_window(whole))
     with progress.stage(0.0, 0.0):
         # From the other side, the climb can end where there is no force and all is noise.
@@ -34,29 +44,35 @@ def select(whole: Problem, causal: bool) -> list[Fit]:
         form = Form(0, "zero", "moving")
         white = fit(part, form, join(part.plant, form), guess)
     with progress.stage(0.1, 0.5):
-        fits = _steady_fits(part, white, len(whole.measurements))
+        fits, hidden = _steady_fits(part, white, len(whole.measurements))
     if not causal and budget.scale_may_vary(whole) and variation.is_promising(fits[0]):
         for i, steady in enumerate(fits):
             with progress.stage(0.5 + 0.45 * i / len(fits), 0.5 + 0.45 * (i + 1) / len(fits)):
                 fits[i] = _over_whole(whole, steady)
     with progress.stage(0.95, 0.95):
         head = whole.part(_HEAD)
-        return sorted((_best_start(head, fit) for fit in fits), key=lambda fit: -fit.evidence)
+        best, *others = sorted((_best_start(head, fit) for fit in fits), key=lambda f: -f.evidence)
+    odds = sum(np.exp(other.evidence - best.evidence) for other in others)
+    return Selection(best, odds / (1 + odds), hidden)
 
 
-def _steady_fits(part: Problem, white: Fit, samples: int) -> list[Fit]:
-    width = _blow_width(white.inputs[:, part.plant.seen])
-    if width is not None and width < 2:
-        return _close_holds(part, white)
+def _steady_fits(part: Problem, white: Fit, samples: int) -> tuple[list[Fit], Array]:
+    """The best fit with a constant scale under each hold that is close, and `Selection.hidden`."""
+    width, hidden = _blow_width(white.inputs[:, part.plant.seen]), np.zeros(part.plant.m)
     drifts = width is None and part.plant.misses_steady_loads
     memory = _LONGEST_MEMORY if samples > _LONGEST_MEMORY else np.inf
     form = Form(2, "zero", "moving", len(white.inputs) if drifts else width or memory)
     with progress.stage(0.0, 0.0):
+        if form.memory < 2:
+            return _close_holds(part, white), hidden
         fits = _close_holds(part, _refit(part, white, form, -np.inf))
     with progress.stage(0.5, 0.5):
         best = _best_order(part, fits[0])
-        best = _shortest_memory(part, best) if drifts else best
-        return _close_holds(part, best) if len(fits) > 1 else [best]
+        if drifts and best.form.order:
+            hidden, best = np.median(best.input_variances, axis=0), _shortest_memory(part, best)
+            # The band need not reach further than the largest force that is seen.
+            hidden = np.minimum(hidden, np.max(best.inputs**2, axis=0) / 4)
+        return _close_holds(part, best) if len(fits) > 1 else [best], hidden
 
 
 def _blow_width(inputs: Array) -> float | None:
@@ -116,7 +132,7 @@ def _best_order(problem: Problem, first: Fit) -> Fit:
 def _shortest_memory(problem: Problem, best: Fit) -> Fit:
     """Slow changes that the sensors cannot see would drift: forget as fast as the data allow."""
     bar = best.evidence - _MARGIN
-    while best.form.order and best.form.memory > 8:
+    while best.form.memory > 8:
         other = _refit(problem, best, replace(best.form, memory=best.form.memory / 4), bar)
         if not other.evidence > bar:
             break
