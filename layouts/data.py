@@ -6,12 +6,13 @@ from dash import dcc, html
 
 from forceid.hosting import settings
 from forceid.plots import records as plots
+from forceid.plots.style import display_unit
 from forceid.records import Recording
 from forceid.records.calibration import CalibratedModel
 from layouts import parts
 from layouts.controls import form_stores
 from layouts.jobs import job_panel
-from layouts.parts import attributes, card, digits, measure, notice, panel, sends
+from layouts.parts import attributes, card, digits, notice, panel, sends
 
 FORM = "data"
 REGIONS = ("record", "options", "model", "channels", "method")
@@ -100,7 +101,7 @@ def preview(recording: Recording) -> html.Section:
         [
             channel["name"],
             channel["unit_found"] or "none",
-            *(measure(channel[end], channel["unit"]) for end in ("min", "max", "mean")),
+            *_range(channel),
             f"{channel['missing']:,}" if channel["missing"] else "–",
         ]
         for channel in recording.summary()["channels"]
@@ -119,6 +120,12 @@ def preview(recording: Recording) -> html.Section:
         *(notice([text]) for text in recording.notes),
         title=f"Channels of {recording.name}",
     )
+
+
+def _range(channel: dict[str, Any]) -> list[str]:
+    values = [channel[name] for name in ("min", "max", "mean")]
+    unit, size = display_unit(channel["unit"], values)
+    return [f"{digits(value / size)} {unit}" for value in values]
 
 
 def calibration_card(model: CalibratedModel) -> html.Section:

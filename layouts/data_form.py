@@ -11,6 +11,7 @@ from forceid.fields import Spec
 from forceid.records import Role
 from forceid.scenario import Scenario
 from forceid.scenario.keys import Setting, settings_of
+from forceid.sensors import SENSOR_UNITS
 from layouts.controls import action, control, controls, dropdown, segments
 from layouts.data import FORM
 from layouts.parts import attributes, sends
@@ -145,9 +146,9 @@ def _channel(column: Column) -> html.Div:
     if isinstance(column.places, float):
         where = _entry(f"{key}.where", "Place", "", role.where, symbol="x", unit="m")
         fields.append(control(FORM, where))
-    elif len(column.places) > 1:
+    elif len(column.places) > 1 and role.where != column.name:
         named = {place: place for place in column.places}
-        label = "Place" if role.is_sensor else "Which"
+        label = "Place" if role.kind in SENSOR_UNITS else "Which"
         fields.append(dropdown(FORM, f"{key}.where", label, named, role.where or None))
     if role.kind != "ignore":
         unit = _entry(

@@ -29,7 +29,8 @@ def tiles(result: Result, seconds: float, case: Preset | None = None) -> list[ht
             for found in result.inputs[:4]
         ]
     frequencies = result.system.natural_frequencies()
-    if len(frequencies):
+    # A calibrated model has poles that only shape its response; its own card lists its modes.
+    if len(frequencies) and result.system.time_step is None:
         sampling = f"sampled at {1 / result.record.time_step:,.5g} Hz"
         help = "The first natural frequency of the estimator's model."
         shown.append(tile("f_1", f"{digits(frequencies[0])} Hz", sampling, help))
@@ -67,6 +68,12 @@ def story(result: Result) -> str:
     if aligned > 30:
         return f"{label} does not recover the {what}: the error is {percent(error)} of the signal."
     text = f"{label} recovers the {what} to within {percent(error)}."
+    covered = result.mean_error("coverage_percent")
+    if covered is not None and covered < 85:
+        return (
+            f"{text} Its band holds only {percent(covered)} of the truth: a band allows for noise, "
+            "and cannot allow for errors in the model."
+        )
     if aligned < 0.7 * error:
         return (
             f"{text} Most of that is its one-sample delay; without it, {percent(aligned)} remains."

@@ -39,6 +39,12 @@ def register(app: Dash) -> None:
         prevent_initial_call=True,
     )(_open_model)
     app.callback(change(), Input("calibration-model", "data"), prevent_initial_call=True)(_adopt)
+    # An estimate from the file before would pass for one from the new file.
+    app.callback(
+        Output("data-result", "children", allow_duplicate=True),
+        Input("data-file", "data"),
+        prevent_initial_call=True,
+    )(lambda _: [])
 
 
 def _setting(**changes: Any) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from forceid.result import Result
 from forceid.system import Array
 
 HEIGHT = 280
-_MARGIN = {"l": 64, "r": 16, "t": 30, "b": 44}
+_MARGIN = style.MARGIN | {"t": 30}
 _SET_NAMES = ("ES", "VS", "SP", "MP", "LP", "VP", "EP")
 
 

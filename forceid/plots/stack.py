@@ -11,7 +11,6 @@ from forceid.plots.traces import Trace, one_legend_entry_each
 from forceid.system import Array
 
 _GAP = 26
-_MARGINS = 48 + 44
 
 
 @dataclass(frozen=True)
@@ -46,9 +45,11 @@ def stack(panels: list[Panel], x_axis: dict[str, Any], **layout: Any) -> Figure:
         look = {"fillcolor": style.SHADE, "line": {"width": 0}}
         shapes += [box | look | {"x0": start, "x1": end} for start, end in panel.shaded]
     spikes = {"spikethickness": 1, "spikecolor": style.TRUTH, "spikedash": "dot"}
+    margin = style.MARGIN | ({} if layout.get("showlegend", True) else {"t": _GAP})
     return style.figure(
         one_legend_entry_each(data),
-        total + _MARGINS,
+        total + margin["t"] + margin["b"],
+        margin=margin,
         xaxis={"anchor": name, **spikes, **x_axis},
         annotations=headings,
         shapes=shapes,

@@ -18,13 +18,14 @@ TEXT = "#48505c"
 GRID = "rgba(128,136,148,0.18)"
 SHADE = "rgba(128,136,148,0.16)"
 DATA = "#4f86b8"
+MARGIN = {"l": 64, "r": 16, "t": 48, "b": 44}
 ALERT = "#d1453b"
 # After Okabe and Ito's colour-blind-safe palette, in the order of the methods.
 _METHOD_COLOURS = ("#e69f00", "#2f83d8", "#cc79a7", "#d55e00", "#009e73")
 PIN_COLOURS = ("#8a63d2", "#a39b12", "#a8705a")
 
 _PREFIXES = {
-    "N": (("MN", 1e6), ("kN", 1e3), ("N", 1.0), ("mN", 1e-3)),
+    "N": (("kN", 1e3), ("N", 1.0), ("mN", 1e-3)),
     "m": (("m", 1.0), ("mm", 1e-3), ("µm", 1e-6), ("nm", 1e-9)),
     "m/s": (("m/s", 1.0), ("mm/s", 1e-3), ("µm/s", 1e-6)),
     "m/s²": (("m/s²", 1.0), ("mm/s²", 1e-3)),
@@ -52,7 +53,9 @@ def display_unit(unit: str, values: Any) -> tuple[str, float]:
     options = _PREFIXES.get(unit, ((unit, 1.0),))
     if peak == 0 and (unit, 1.0) in options:
         return unit, 1.0
-    return next((option for option in options if peak >= 3 * option[1]), options[-1])
+    if unit == "N" and peak >= 1e7:
+        return "MN", 1e6
+    return next((option for option in options if peak >= option[1]), options[-1])
 
 
 def input_title(name: str, unit: str) -> str:
@@ -105,7 +108,7 @@ def figure(data: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "font": {"family": "Inter, system-ui, sans-serif", "size": 12, "color": TEXT},
-        "margin": {"l": 64, "r": 16, "t": 48, "b": 44},
+        "margin": MARGIN,
         "legend": {
             "orientation": "h",
             "x": 0,

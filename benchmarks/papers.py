@@ -1,0 +1,55 @@
+"""The beam, truss and bar papers, reproduced."""
+
+import numpy as np
+
+import forceid
+from benchmarks.measure import table
+from forceid.presets import catalogue
+
+SEEDS = range(10)
+
+
+def _mean(name: str, method: str, measure: str = "prd_percent") -> float:
+    scenario = forceid.preset(name).updated({"method": method})
+    runs = (forceid.run(scenario.updated({"seed": seed})) for seed in SEEDS)
+    return float(np.mean([run.mean_error(measure) or np.nan for run in runs]))
+
+
+def report() -> str:
+    beam = []
+    for case in catalogue().values():
+        if case.published_prd is not None:
+            ours = _mean(case.name, "adaptive")
+            gap = f"{100 * (ours / case.published_prd - 1):+.0f} %"
+            verdict = (
+                "within 30 %" if abs(ours / case.published_prd - 1) <= 0.3 else "**not reproduced**"
+            )
+            beam.append([f"`{case.name}`", f"{case.published_prd:.2f}", ours, gap, verdict])
+    others = [
+        [
+            f"`{name}`",
+            method,
+            _mean(name, method),
+            _mean(name, method, "prd_aligned_percent"),
+            target,
+        ]
+        for name, method, target in (
+            ("truss-blast", "adaptive", "aligned ≤ 0.5"),
+            ("truss-two-sensors", "adaptive", ""),
+            ("bar-10hz", "fuzzy", ""),
+            ("bar-10hz", "adaptive", ""),
+            ("bar-20hz", "fuzzy", ""),
+            ("bar-noisy", "fuzzy", "≤ 8, and a third of adaptive's"),
+            ("bar-noisy", "adaptive", ""),
+        )
+    ]
+    return (
+        "## The beam, truss and bar papers\n\nMeans over seeds 0 to 9, and over a case's inputs.\n\n"
+        + table(["Case", "Published PRD, %", "Ours, %", "Gap", ""], beam)
+        + "\n\n"
+        + table(["Case", "Method", "PRD, %", "Aligned, %", "Target, %"], others)
+    )
+
+
+if __name__ == "__main__":
+    print(report())

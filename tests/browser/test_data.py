@@ -1,0 +1,106 @@
+import io
+import json
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from scipy import signal
+
+import forceid
+from tests.browser import driving as user
+
+SLOW = 180_000
+MODEL = {"mass": [[2.0]], "damping": [[12.0]], "stiffness": [[2e4]], "forces": [1]}
+
+
+@pytest.fixture
+def data(page, base_url):
+    page.goto(f"{base_url}/data")
+    return page
+
+
+def hit(seed, start):
+    """A hammer on one mass, integrated by SciPy: time, force in N, displacement in mm."""
+    time = np.arange(2000) / 1000
+    force = 50 * np.exp(-(((time - start) / 0.006) ** 2))
+    motion = 1e3 * signal.lsim(([1], [2, 12, 2e4]), force, time)[1]
+    return time, force, motion + 1e-5 * np.random.default_rng(seed).normal(size=2000)
+
+
+def write(path, header, *columns):
+    np.savetxt(path, np.column_stack(columns), "%.9g", ",", header=header, comments="")
+    return path
+
+
+def error_shown(page):
+    return float(user.tile(page, "PRD").inner_text().split()[0])
+
+
+def test_from_upload_to_export(data, tmp_path):
+    _, force, motion = hit(0, 0.2)
+    name = "<b>gauge</b> $x$"
+    user.upload(data, "Drop a measured record", write(tmp_path / "lab.csv", name, motion))
+    expect(user.field(data, "reading.sample_rate")).to_contain_text("rate")
+    user.enter(data, "reading.sample_rate", 1000)
+    expect(data.get_by_text("2,000 samples at 1,000 Hz")).to_be_visible()
+    expect(data.locator("#reading-preview .annotation")).to_have_text(name)
+
+    (tmp_path / "m.json").write_text(json.dumps(MODEL))
+    user.upload(data, "Open a model file", tmp_path / "m.json")
+    expect(user.field(data, "matrices.mass").locator("input")).to_have_value("2.0")
+    tag = "c" + name.encode().hex()
+    user.choose(data, f"roles.matrices.{tag}.kind", "Displacement")
+    user.enter(data, f"units.{tag}", "mm")
+    expect(data.get_by_text("Converted from mm to m")).to_be_visible()
+    expect(user.tile(data, "Peak of F1")).to_contain_text("50.", timeout=SLOW)
+    assert "#" not in data.url
+
+    filename, content = user.download(data, "Time histories as CSV")
+    table = np.genfromtxt(io.BytesIO(content), delimiter=",", names=True)
+    assert filename == "lab-force.csv"
+    assert np.linalg.norm(table["F1_est"] - force) < 0.03 * np.linalg.norm(force)
+    assert (table["F1_std"] > 0).all()
+
+    user.enter(data, "matrices.mass", "1 2 3")
+    expect(user.field(data, "matrices.mass")).to_contain_text("has 3 numbers")
+
+
+def test_the_example_can_be_tried_and_downloaded(data):
+    assert b"Time (s)" in user.download(data, "download it", menu=None)[1]
+    user.button(data, "Try a simulated example").click()
+    expect(data.get_by_text("Estimated from example")).to_be_visible(timeout=SLOW)
+    assert error_shown(data) < 2
+
+
+def test_a_workbench_export_loads_straight_back(data, tmp_path):
+    result = forceid.run(forceid.preset("bar-noisy"))
+    result.to_csv(tmp_path / "bar-noisy.csv")
+    user.upload(data, "Drop a measured record", tmp_path / "bar-noisy.csv")
+    user.expect_error_of(data, forceid.run(result.scenario.updated({"method": "auto"})))
+
+
+def test_calibrates_on_one_hit_and_estimates_another(data, tmp_path):
+    header = "time (s),hammer (N),displacement (mm)"
+    first, second = (write(tmp_path / f"hit{i}.csv", header, *hit(i, 0.2 * i)) for i in (1, 2))
+    user.upload(data, "Drop a measured record", first)
+    expect(data.get_by_text("Channels of hit1.csv")).to_be_visible()
+    user.button(data, "Calibrated").click()
+    user.button(data, "Calibrate").click()
+    expect(data.get_by_text("This result flatters")).to_be_visible(timeout=SLOW)
+    (tmp_path / "model.json").write_bytes(user.download(data, "Save model", menu=None)[1])
+
+    data.reload()
+    user.upload(data, "Open a model file", tmp_path / "model.json")
+    expect(data.get_by_text("Calibrated model:")).to_be_visible()
+    user.upload(data, "Drop a measured record", second)
+    expect(data.get_by_text("Estimated from hit2.csv")).to_be_visible(timeout=SLOW)
+    assert error_shown(data) < 10
+
+
+def test_a_file_just_over_the_limit_is_refused_without_being_sent(data, tmp_path):
+    (tmp_path / "big.csv").write_bytes(b"0" * 50_000_001)
+    sent = []
+    data.on("request", lambda request: request.url.endswith("/upload") and sent.append(request))
+    user.upload(data, "Drop a measured record", tmp_path / "big.csv")
+    expect(data.get_by_text("50,000,001 bytes, over the limit of 50 MB")).to_be_visible()
+    assert not sent

@@ -1,0 +1,115 @@
+"""Hand-made callback requests meet the same validation and limits as the controls."""
+
+import copy
+import json
+import random
+from pathlib import Path
+
+import pytest
+import requests
+
+import forceid
+from callbacks import data, learn, sensitivity, uncertainty, workbench
+from forceid.scenario.documents import from_link
+from tests.core.test_scenario import holds
+from tests.dashboard.calls import find, request_for
+from tests.hosting.processes import serving
+
+BEAM = forceid.preset("beam-one-impact").to_dict()
+LINKS = json.loads((Path(__file__).parents[1] / "fixtures" / "links-v1.json").read_text())
+JUNK = (None, True, -1, 1e308, 10**400, "", "x", [], {}, [[]], {"kind": []}, {"token": "x"})
+DRAFTS = {
+    "workbench": workbench._draft_from(None),
+    "sensitivity": sensitivity._draft_from(None) | {"methods": ["adaptive"]},
+    "uncertainty": uncertainty._draft_from(None),
+    "data": data.opening(),
+    "learn": learn._open({"fragment": "innovation"}),
+}
+
+
+@pytest.fixture(scope="module")
+def call(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("server")) as server, requests.Session() as session:
+        session.trust_env = False
+
+        def post(callback, values):
+            body = request_for(callback, values)
+            return session.post(f"{server.url}/_dash-update-component", json=body, timeout=60)
+
+        post.callbacks = session.get(f"{server.url}/_dash-dependencies").json()
+        yield post
+
+
+def spoiled(document, draw):
+    """A copy with one entry, at any depth, replaced by junk."""
+    node = document = copy.deepcopy(document)
+    while True:
+        key = draw.choice(list(node) if isinstance(node, dict) else range(len(node)))
+        if not (isinstance(node[key], dict | list) and node[key]) or draw.random() < 0.25:
+            node[key] = draw.choice(JUNK)
+            return document
+        node = node[key]
+
+
+@pytest.mark.parametrize("page", LINKS)
+def test_released_share_links_open_whole(call, page):
+    reply = call(
+        find(call.callbacks, f"{page}-link", f"{page}-draft"),
+        {f"{page}-link": {"fragment": LINKS[page]}},
+    )
+    assert holds(from_link(LINKS[page]), reply.json()["response"][f"{page}-draft"]["data"])
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"duration": 1e5, "time_step": 1e-7}, "samples"),
+        ({"sensors": BEAM["sensors"] * 500}, "1 to 200"),
+        ({"case": json.loads("[" * 30 + "]" * 30)}, "nested deeper"),
+    ],
+)
+def test_a_scenario_past_a_limit_is_refused(call, changes, words):
+    show = find(call.callbacks, "workbench-draft", "workbench-plot")
+    answer = call(show, {"workbench-draft": {"scenario": BEAM | changes}}).json()["response"]
+    assert words in answer["workbench-faults"]["data"]["faults"][0]["message"]
+    assert "workbench-plot" not in answer
+
+
+def test_a_slow_run_is_handed_to_a_job_and_not_computed(call):
+    truss = forceid.preset("truss-blast").updated({"duration": 1000}).to_dict()
+    show = find(call.callbacks, "workbench-draft", "workbench-plot")
+    answer = call(show, {"workbench-draft": {"scenario": truss}}).json()["response"]
+    assert answer["workbench-request"]["data"]["scenario"] == truss
+    assert "workbench-plot" not in answer
+
+
+@pytest.mark.parametrize("page", DRAFTS)
+def test_a_spoiled_draft_never_breaks_the_server(call, page):
+    check, draw = find(call.callbacks, f"{page}-draft", f"{page}-faults"), random.Random(0)
+    for _ in range(120):
+        draft = spoiled(DRAFTS[page], draw)
+        assert call(check, {f"{page}-draft": draft}).status_code in (200, 204, 400), draft
+
+
+def test_junk_in_any_store_never_breaks_the_server(call):
+    keys = (
+        "message",
+        "token",
+        "name",
+        "fragment",
+        "value",
+        "file",
+        "study",
+        "paper",
+        "scenario",
+        "source",
+        "opened",
+        "channels",
+    )
+    for callback in call.callbacks:
+        if not callback["clientside_function"]:
+            ids = [item["id"] for item in callback["inputs"] + callback["state"]]
+            for junk in JUNK:
+                for value in (junk, dict.fromkeys(keys, junk)):
+                    status = call(callback, dict.fromkeys(ids, value)).status_code
+                    assert status in (200, 204, 400), (ids, value)
