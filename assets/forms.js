@@ -2,6 +2,7 @@
 (() => {
   const dash = (window.dash_clientside = window.dash_clientside || {});
   const setAside = new Map(); // what a swap replaced, so that swapping back restores it
+  let touched = []; // the keys of the last two fields that the user had a hand on
 
   const read = (data, key) => key.split(".").reduce((node, part) => node?.[part], data);
   const parentOf = (key) => key.slice(0, key.lastIndexOf("."));
@@ -75,25 +76,24 @@
 
   const same = (first, second) => JSON.stringify(first) === JSON.stringify(second);
 
-  function edit(stored, click, values, presets) {
+  function edit(stored, click, values, refresh, presets) {
     const { triggered, inputs_list: inputs } = dash.callback_context;
     const controls = inputs[2];
     if (!stored) return [dash.no_update, controls.map(() => dash.no_update)];
     const form = inputs[0].id.replace(/-draft$/, "");
     const wanted = (data, { id, value }) => {
       const sliding = id.part === "log" || id.part === "slider";
-      return display(id, read(data, id.key), value, sliding && window.dash_component_api.getLayout(id).props);
+      return display(id, read(data, id.key), value, sliding && dash_component_api.getLayout(id).props);
     };
     let draft = structuredClone(stored);
     const causes = triggered.map((cause) => cause.prop_id);
-    if (causes.includes(`${form}-action.data`) && click) {
-      draft = act(draft, click.message, form);
-    } else if (causes.length === 1 && causes[0].startsWith("{")) {
-      // Several controls report at once only when the server has just drawn them.
-      const id = JSON.parse(causes[0].slice(0, -".value".length));
-      const control = controls.find((c) => c.id.key === id.key && c.id.part === id.part);
-      if (control && !same(wanted(stored, control), control.value)) enter(draft, id, control.value, presets);
+    // Controls also report when the server draws them; then it is a whole region at once.
+    const reporting = controls.filter(({ id }) => causes.includes(`${dash_component_api.stringifyId(id)}.value`));
+    for (const control of reporting.length > touched.length ? [] : reporting) {
+      const changed = !same(wanted(stored, control), control.value);
+      if (changed && touched.includes(control.id.key)) enter(draft, control.id, control.value, presets);
     }
+    if (causes.includes(`${form}-action.data`) && click) draft = act(draft, click.message, form);
     const updates = controls.map((control) => {
       const value = wanted(draft, control);
       return value === undefined || same(value, control.value) ? dash.no_update : value;
@@ -132,6 +132,13 @@
     }
   }
 
+  // New controls take their values from the draft, which may hold what the server refused.
+  function redrawn(shapes) {
+    if (!shapes) return;
+    const form = dash.callback_context.inputs_list[0].id.replace(/-shapes$/, "");
+    requestAnimationFrame(() => dash.set_props(`${form}-refresh`, { data: Date.now() }));
+  }
+
   function flag(status) {
     if (!status) return;
     if (status.link) dash.router.remember(status.form, status.link);
@@ -143,7 +150,14 @@
     const button = target.closest("[data-store]");
     if (button) dash.set_props(button.dataset.store, { data: { message: JSON.parse(button.dataset.message), at: Date.now() } });
   });
+  for (const kind of ["pointerdown", "keydown", "input"]) {
+    document.addEventListener(kind, ({ target }) => {
+      const key = target.closest?.(".field")?.dataset.key;
+      if (key && key !== touched[0]) touched = [key, touched[0]];
+    }, true);
+  }
+
   document.addEventListener("focusin", nameSliders);
 
-  dash.forms = { edit, flag, download: (click, file) => (click && file ? { ...file, at: click.at } : dash.no_update) };
+  dash.forms = { edit, redrawn, flag, download: (click, file) => (click && file ? { ...file, at: click.at } : dash.no_update) };
 })();

@@ -28,7 +28,8 @@ _STOPWATCH = """() => {
     plot.on("plotly_afterplot", () => {
         const since = released;
         released = 0;
-        if (since) requestAnimationFrame(() => setTimeout(() => laps.push(performance.now() - since)));
+        const painted = () => laps.push(performance.now() - since);
+        if (since) requestAnimationFrame(() => setTimeout(painted));
     });
 }"""
 

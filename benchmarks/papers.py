@@ -44,7 +44,7 @@ def report() -> str:
         )
     ]
     return (
-        "## The beam, truss and bar papers\n\nMeans over seeds 0 to 9, and over a case's inputs.\n\n"
+        "## The beam, truss and bar papers\n\nMeans over seeds 0 to 9 and over the inputs.\n\n"
         + table(["Case", "Published PRD, %", "Ours, %", "Gap", ""], beam)
         + "\n\n"
         + table(["Case", "Method", "PRD, %", "Aligned, %", "Target, %"], others)

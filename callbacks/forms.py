@@ -27,8 +27,10 @@ def connect_form(app: Dash, form: str) -> None:
         Input(f"{form}-draft", "data"),
         Input(f"{form}-action", "data"),
         Input(every_control, "value"),
+        Input(f"{form}-refresh", "data"),
         State("presets", "data"),
     )
+    app.clientside_callback(ClientsideFunction("forms", "redrawn"), Input(f"{form}-shapes", "data"))
     app.clientside_callback(ClientsideFunction("forms", "flag"), Input(f"{form}-faults", "data"))
     app.clientside_callback(ClientsideFunction("router", "toast"), Input(f"{form}-toast", "data"))
 

@@ -14,7 +14,9 @@ from forceid.records import estimate
 from forceid.records.calibration import calibrate
 from forceid.result import Result
 from forceid.scenario import Scenario
+from forceid.structures.vehicle import with_profile
 from forceid.studies.moments import moments
+from forceid.studies.random_fields import RandomFields
 from forceid.studies.sweeps import sweep
 from forceid.system import Channel, LinearSystem
 
@@ -22,6 +24,7 @@ __all__ = [
     "Channel",
     "InputError",
     "LinearSystem",
+    "RandomFields",
     "Record",
     "Result",
     "Scenario",
@@ -31,4 +34,5 @@ __all__ = [
     "preset",
     "run",
     "sweep",
+    "with_profile",
 ]

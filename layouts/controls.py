@@ -17,7 +17,7 @@ _SEARCHABLE_FROM = 9
 
 
 def form_stores(form: str) -> list[dcc.Store]:
-    names = ("draft", "action", "faults", "shapes", "toast")
+    names = ("draft", "action", "faults", "shapes", "refresh", "toast")
     return [dcc.Store(id=f"{form}-{name}") for name in names]
 
 

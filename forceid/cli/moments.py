@@ -51,7 +51,7 @@ def _handle(options: argparse.Namespace) -> None:
     if options.out:
         result.to_csv(options.out)
     if options.json:
-        print(json.dumps(result.summary(), indent=2))
+        print(json.dumps(result.to_dict(), indent=2))
     else:
         _print(result)
 
@@ -62,7 +62,7 @@ def _show_progress(done: int, total: int) -> None:
 
 def _print(result: Moments) -> None:
     print(f"{SCHEMES[result.scheme]}, {result.runs:,} runs in {result.seconds:.3g} s")
-    for found in result.summary()["inputs"]:
+    for found in result.to_dict()["inputs"]:
         if found["mean"] is not None:
             mean, std = found["mean"], found["std"]
             print(f"  {found['name']}: mean {mean:.5g} N, standard deviation {std:.3g} N")

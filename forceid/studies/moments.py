@@ -119,7 +119,7 @@ def sum_powers(task: Task) -> Task:
         weight * np.cumprod([loads] * _POWERS, axis=0)
         for weight, loads in zip(weights, _identify(scenario, fields, deviates), strict=True)
     )
-    return {"sums": sums.tolist()}
+    return {"sums": np.asarray(sums).tolist()}
 
 
 def _identify(scenario: Scenario, fields: RandomFields, deviates: Array) -> Iterator[Array]:

@@ -1,9 +1,8 @@
 """The moments of the identified loads, and how two sets of them compare."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,6 @@ PUBLISHED_SAMPLES = 10_000
 
 Errors = dict[str, tuple[float | None, ...]]
 """For each input's name, a percentage for each of the three moments."""
-_ARRAYS = {"time": float, "raw": float, "raw_std": float, "true": float, "observable": bool}
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +75,7 @@ class Moments:
         with Path(path).open("w", encoding="utf-8", newline="") as file:
             export.write_csv(self.columns(), file)
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. Means are over the samples where the load is observable."""
 
         def average(values: Array, i: int) -> float | None:
@@ -102,21 +100,3 @@ class Moments:
             "inputs": inputs,
             "warnings": list(self.warnings),
         }
-
-    def to_dict(self) -> dict[str, Any]:
-        """Everything, as strict JSON data, to pass between processes. It is not a file format."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        for name in _ARRAYS:
-            if values[name] is not None:
-                values[name] = np.where(
-                    np.isnan(values[name]), np.array(None), values[name]
-                ).tolist()
-        return values | {"names": list(self.names), "warnings": list(self.warnings)}
-
-    @classmethod
-    def from_dict(cls, values: Mapping[str, Any]) -> Self:
-        parts = dict(values, names=tuple(values["names"]), warnings=tuple(values["warnings"]))
-        for name, kind in _ARRAYS.items():
-            if parts[name] is not None:
-                parts[name] = np.array(parts[name], dtype=kind)
-        return cls(**parts)

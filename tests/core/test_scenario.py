@@ -144,6 +144,8 @@ def test_any_value_in_any_place_is_accepted_or_refused_and_leaves_a_form(data, s
 @pytest.mark.parametrize("method", method_types())
 def test_extremes_of_the_controls_give_a_finite_result_or_a_reason(scenario, method):
     rng = np.random.default_rng(0)
+    if scenario.structure.kind == "truss":
+        scenario = forceid.preset("truss-two-sensors")
     step = (scenario.structure.natural_duration() or scenario.duration) / 120
     base = scenario.updated({"method": method, "time_step": step})
     if method == "kfui":

@@ -10,7 +10,6 @@ from forceid import InputError
 from forceid.cli import main
 from forceid.studies.karhunen_loeve import Expansion
 from forceid.studies.moments import checked_plan, moments, sample_fields
-from forceid.studies.moments_result import Moments
 from forceid.studies.random_fields import RandomFields
 from forceid.studies.schemes import Plan, improved_two_point, two_point
 
@@ -115,15 +114,6 @@ def test_every_mapper_gives_the_same_answer_and_reports_progress():
     )
     np.testing.assert_array_equal(serial.raw, moments(SCENARIO, "monte-carlo", **settings).raw)
     assert seen == [(20, 45), (40, 45), (45, 45)]
-
-
-def test_result_survives_strict_json():
-    scenario = SCENARIO.updated({"structure.first_position": 0})
-    result = moments(scenario, "monte-carlo", fields=FEW, samples=2)
-    back = Moments.from_dict(json.loads(json.dumps(result.to_dict(), allow_nan=False)))
-    assert np.isnan(back.true).any()
-    np.testing.assert_equal(vars(back), vars(result))
-    assert back.observable.dtype == bool
 
 
 @pytest.mark.parametrize("scheme", ["i2pem", "2pem", "monte-carlo"])

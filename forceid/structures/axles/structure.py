@@ -91,6 +91,7 @@ class Axles(Structure):
 
     title = "Axles"
     order = 5
+    placing = ("speed", "first_position", "axles", "spacing")
     sensor_kinds = ("displacement", "velocity", "acceleration", "strain")
 
     @model_validator(mode="after")

@@ -74,6 +74,15 @@ class MeasuredRoad(Section):
         elevations = profile.averaged(spacing).at(stations)
         return {"spacing": spacing, "elevations": np.round(elevations - elevations[0], 6).tolist()}
 
+    @classmethod
+    def read(cls, source: str | bytes) -> tuple[dict[str, Any], tuple[str, ...]]:
+        """The values for a profile file, by its path or content, and what is doubtful in it."""
+        from forceid.roughness.rating import doubts
+        from forceid.roughness.reading import read_profile
+
+        profile, warnings = read_profile(source)
+        return cls.values_for(profile), warnings + doubts(profile)
+
     @property
     def length(self) -> float:
         return self.spacing * (len(self.elevations) - 1)

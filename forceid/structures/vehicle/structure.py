@@ -16,7 +16,7 @@ from forceid.roughness.profile import Profile
 from forceid.sensors import Sensor, SensorKind
 from forceid.simulation import Simulation, Truth, apply
 from forceid.sketch import Element
-from forceid.structures.base import Findings, Structure
+from forceid.structures.base import Attachment, Findings, Structure
 from forceid.structures.vehicle import figures
 from forceid.structures.vehicle.body import AXLES, Body
 from forceid.structures.vehicle.bridge import Bridge
@@ -120,6 +120,8 @@ class Vehicle(Structure):
     order = 4
     sensor_kinds = ("displacement", "velocity", "acceleration")
     input_unit = "m"
+    placing = ("speed", "approach")
+    attachment = Attachment("profile", "a measured road profile", MeasuredRoad.read)
 
     @model_validator(mode="after")
     def _profile_covers_the_drive(self) -> Self:
