@@ -6,7 +6,9 @@ import sys
 from pathlib import Path
 
 from forceid.cli.arguments import Commands, add_json, add_scenario, scenario_from
+from forceid.cli.meter import showing_progress
 from forceid.errors import InputError
+from forceid.progress import report
 from forceid.scenario.keys import settings_of
 from forceid.scenario.validation import validated
 from forceid.studies.moments import DEFAULT_SAMPLES, moments
@@ -41,23 +43,17 @@ def _handle(options: argparse.Namespace) -> None:
     if options.out and not Path(options.out).parent.is_dir():
         # Said now rather than after minutes of work.
         raise InputError(f"--out {options.out}: there is no such folder.")
-    result = moments(
-        scenario_from(options),
-        options.scheme,
-        fields=fields,
-        samples=options.samples,
-        progress=_show_progress if sys.stderr.isatty() else None,
-    )
+    scenario = scenario_from(options)
+    with showing_progress("Identifying"):
+        result = moments(
+            scenario, options.scheme, fields=fields, samples=options.samples, progress=report
+        )
     if options.out:
         result.to_csv(options.out)
     if options.json:
         print(json.dumps(result.to_dict(), indent=2))
     else:
         _print(result)
-
-
-def _show_progress(done: int, total: int) -> None:
-    print(f"\r{done:,} of {total:,} runs", end="\n" if done == total else "", file=sys.stderr)
 
 
 def _print(result: Moments) -> None:

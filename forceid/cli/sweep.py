@@ -4,6 +4,8 @@ import argparse
 import sys
 
 from forceid.cli.arguments import Commands, add_scenario, scenario_from
+from forceid.cli.meter import showing_progress
+from forceid.progress import report
 from forceid.studies.sweeps import plan_sweep, run_sweep, write_rows
 
 
@@ -26,7 +28,8 @@ def add_to(commands: Commands) -> None:
 
 def _handle(options: argparse.Namespace) -> None:
     plan = plan_sweep(scenario_from(options), options.vary, seeds=options.seeds)
-    result = run_sweep(plan)
+    with showing_progress("Sweeping"):
+        result = run_sweep(plan, report)
     rows = result.rows()
     failures = [row["failure"] for row in rows if row["failure"]]
     if options.out:

@@ -1,6 +1,7 @@
 """Settings that a person is still editing, and that may be invalid for now."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from typing import Annotated, Any, cast
 
@@ -28,12 +29,11 @@ def outline(cls: type[SectionType], values: Any) -> SectionType:
             kept[name] = tuple(outline(inner, item) for item in value[: int(spec.high) + 1])
         elif inner is not None and spec is None and isinstance(value, Mapping):
             kept[name] = outline(inner, value)
+        elif info.is_required():
+            raise InputError("The settings are damaged.")
         else:
-            try:
+            with suppress(ValidationError):
                 kept[name] = _adapter(cls, name).validate_python(value)
-            except ValidationError:
-                if info.is_required():
-                    raise InputError("The settings are damaged.") from None
     return cast(SectionType, cls.model_construct(**kept))
 
 
