@@ -1,7 +1,7 @@
 // Draws one frame of a structure's sketch (forceid/sketch.py) as SVG.
 (() => {
   const dash = (window.dash_clientside = window.dash_clientside || {});
-  const MARGIN = { side: 44, top: 42, bottom: 28 };
+  const MARGIN = { side: 36, top: 42, bottom: 28 };
   const SWING = 14; // pixels for the largest displacement
   const ARROW = 36; // pixels for the largest force
   const SENSORS = ["displacement", "velocity", "acceleration", "strain"];
@@ -48,7 +48,7 @@
   const through = (points) => `M${points.join("L")}`;
   const circle = (look, x, y, r) => `<circle class="${look}" cx="${x}" cy="${y}" r="${r}"/>`;
   const ground = (x, y) => path("thin", `M${x - 12},${y}h24${"m-2,0l-4,5m0,-5".repeat(5)}`);
-  const figure = (value) => Number(value.toPrecision(3)).toLocaleString("en").replace("-", "−");
+  const figure = (value) => (isFinite(value) ? Number(value.toPrecision(3)).toLocaleString("en").replace("-", "−") : "–");
 
   function arrow(x, y, length, look, more = "") {
     const size = Math.min(Math.abs(length), 1.2 * ARROW);
@@ -92,18 +92,20 @@
     load([[x, y]], { size }, scene, frame) {
       return path("ghost", `M${x},${y - 5}l-3,-6h6z`) + arrow(x, y, (ARROW * at(size, frame)) / scene.force, "load");
     },
-    input([[x, y]], { input, label }, scene, frame, offset) {
-      const [truth, estimate] = [scene.truth[input][frame], scene.estimate[input][frame]];
-      const pixels = ARROW / scene.force;
-      const [side, anchor] = offset.crowded ? [-offset.shift - 16, "end"] : [offset.shift + 16, "start"];
-      return (
-        arrow(x - 5 + offset.shift, y, pixels * truth, "true") +
-        arrow(x + 5 + offset.shift, y, pixels * estimate, "", `style="color:${scene.colour}"`) +
-        text(x + (offset.crowded ? -16 : side), y - 33, `${label} ${figure(truth)} ${scene.unit}`, anchor) +
-        text(x + (offset.crowded ? -16 : side), y - 20, `estimate ${figure(estimate)}`, anchor)
-      );
+    input([[x, y]], { input }, scene, frame, shift) {
+      const [truth, estimate] = [scene.truth, scene.estimate].map((values) => (ARROW * values[input][frame]) / scene.force);
+      return arrow(x - 5 + shift, y, truth, "true") + arrow(x + 5 + shift, y, estimate, "", `style="color:${scene.colour}"`);
     },
   };
+
+  // The arrows' values stand in a corner, where nothing that moves can cover them.
+  function readout(scene, frame, forces) {
+    return forces.map(({ input, label }, row) => {
+      const [truth, estimate] = [scene.truth, scene.estimate].map((values) => figure(values[input][frame]));
+      const parts = `${escaped(label)} <tspan class="value">${truth}</tspan>, estimated <tspan class="value" style="fill:${scene.colour}">${estimate}</tspan>`;
+      return `<text x="0" y="${17 + 14 * row}">${parts} ${scene.unit}</text>`;
+    }).join("");
+  }
 
   function draw(scene, frame, width, height) {
     const [span, rise] = [scene.across[1] - scene.across[0], scene.up[1] - scene.up[0]];
@@ -118,10 +120,10 @@
       base - scale * (at(y, frame) - scene.up[0]) - magnify * at(dy, frame),
     ];
     const placed = scene.points.map(place);
-    const near = (x, shape, reach) => scene.elements.some((other) => other.shape === shape && reach(placed[other.points[0]][0] - x));
+    const loadAt = (x) => scene.elements.some((other) => other.shape === "load" && Math.abs(placed[other.points[0]][0] - x) < 12);
 
     const marks = new Map(); // sensors that share a place stand side by side
-    let svg = "";
+    let svg = readout(scene, frame, forces.slice(0, 3));
     for (const element of scene.elements) {
       const points = element.points.map((number) => placed[number]).filter((point) => point.every(isFinite));
       if (points.length < Math.min(element.points.length, 2)) continue;
@@ -132,11 +134,8 @@
         if (!group.some((mark) => mark.element.shape === element.shape)) marks.set(spot, [...group, { element, x, y }]);
         continue;
       }
-      const offset = element.shape === "input" && {
-        shift: near(x, "load", (gap) => Math.abs(gap) < 12) ? 16 : 0,
-        crowded: x > width - 170 || near(x, "input", (gap) => gap > 1 && gap < 150),
-      };
-      svg += `<g><title>${escaped(element.label)}</title>${SHAPES[element.shape](points, element, scene, frame, offset)}</g>`;
+      const shift = element.shape === "input" && loadAt(x) ? 16 : 0;
+      svg += `<g><title>${escaped(element.label)}</title>${SHAPES[element.shape](points, element, scene, frame, shift)}</g>`;
     }
     for (const group of marks.values()) group.forEach(({ element, x, y }, i) => {
       svg += `<g><title>${escaped(element.label)}</title>${marker(element.shape, x + 11 * (i - (group.length - 1) / 2), y + 11)}</g>`;

@@ -91,8 +91,7 @@ def render(bench: Bench) -> dict[str, Any]:
     if others or refusals:
         runs = [Run.of(result), *others]
         report.insert(0, card(*findings.comparison_table(runs, refusals), title="Comparison"))
-    if result.quantities:
-        report.append(card(*findings.quantity_tables(result)))
+    report += findings.choices(result)
     return {
         "plot": packed(plot),
         "frames": packed(animation(result)),

@@ -8,7 +8,7 @@ from dash import html
 from forceid.plots.overview import Run
 from forceid.presets.base import Preset
 from forceid.result import Result
-from layouts.parts import digits, measure, notice, percent, percentage, swatch, table, tile
+from layouts.parts import card, digits, measure, notice, percent, percentage, swatch, table, tile
 
 _ERRORS = {
     "prd_percent": ("PRD", "Root-mean-square error as a share of the true input, delay included."),
@@ -20,20 +20,24 @@ _ERRORS = {
 
 def tiles(result: Result, seconds: float, case: Preset | None = None) -> list[html.Div]:
     """`case` is the preset that the run still is, whose published error goes beside ours."""
-    shown = [
-        _error_tile(result, name, case) for name in _ERRORS if result.mean_error(name) is not None
-    ]
+    names = [n for n in _ERRORS if n != "prd_aligned_percent" or result.inputs[0].delay]
+    shown = [_error_tile(result, n, case) for n in names if result.mean_error(n) is not None]
     if not shown:
         shown = [
             tile(f"Peak of {found.name}", measure(abs(found.estimate).max(), found.unit))
             for found in result.inputs[:4]
         ]
+    truths = {q.key: f"true {measure(q.value, q.unit)}" for q in result.true_quantities}
+    shown += [
+        tile(q.label, measure(q.value, q.unit), truths.get(q.key, ""))
+        for q in result._findings.quantities
+    ]
     frequencies = result.system.natural_frequencies()
     # A calibrated model has poles that only shape its response; its own card lists its modes.
     if len(frequencies) and result.system.time_step is None:
         sampling = f"sampled at {1 / result.record.time_step:,.5g} Hz"
         help = "The first natural frequency of the estimator's model."
-        shown.append(tile("f_1", f"{digits(frequencies[0])} Hz", sampling, help))
+        shown.append(tile("Model's f_1", f"{digits(frequencies[0])} Hz", sampling, help))
     cost = f"{seconds * 1e3:.0f} ms" if 0.001 <= seconds < 1 else f"{seconds:.1f} s"
     cost = "< 1 ms" if seconds < 0.001 else cost
     return [*shown, tile("Computed in", cost, f"{result.record.samples:,} samples")]
@@ -46,7 +50,7 @@ def _error_tile(result: Result, name: str, case: Preset | None) -> html.Div:
         label += ", mean"
         detail = ", ".join(f"{f.name} {percentage(getattr(f, name))}" for f in result.inputs[:3])
     elif name == "prd_aligned_percent":
-        detail = "one-sample delay removed" if result.inputs[0].delay else "no delay to remove"
+        detail = "one-sample delay removed"
     elif name == "coverage_percent":
         detail = "aims for 95 %"
     if name == "prd_percent" and case is not None and case.published_prd is not None:
@@ -67,7 +71,7 @@ def story(result: Result) -> str:
     what += "s" if len(result.inputs) > 1 else ""
     if aligned > 30:
         return f"{label} does not recover the {what}: the error is {percent(error)} of the signal."
-    text = f"{label} recovers the {what} to within {percent(error)}."
+    text = f"{label} recovers the {what} with an error of {percent(error)}."
     covered = result.mean_error("coverage_percent")
     if covered is not None and covered < 85:
         return (
@@ -97,27 +101,13 @@ def checks(result: Result) -> list[html.Div]:
     return [notice(check.text, "good", check.title) for check in result.diagnostics if check.passed]
 
 
-def quantity_tables(result: Result) -> list[Any]:
-    """What the structure derived, beside the truth, and what the method chose for itself."""
-    truths = {quantity.key: quantity for quantity in result.true_quantities}
-    chosen = result.estimate.choices
-    shown: list[Any] = []
-    derived = [q for q in result.quantities if q not in chosen]
-    if derived:
-        header = ["Found", "Estimated", *(["True"] if truths else [])]
-        rows = [
-            [
-                q.label,
-                measure(q.value, q.unit),
-                measure(truths[q.key].value, q.unit) if q.key in truths else "–",
-            ][: len(header)]
-            for q in derived
-        ]
-        shown.append(table(header, rows))
-    if chosen:
-        rows = [[q.label, measure(q.value, q.unit)] for q in chosen]
-        shown.append(table([f"What {result.method.title} picked", ""], rows, "long"))
-    return shown
+def choices(result: Result) -> list[html.Section]:
+    """A card of what the method chose for itself, if it chose anything."""
+    rows = [
+        [q.label.replace("@", " at "), measure(q.value, q.unit)] for q in result.estimate.choices
+    ]
+    title = f"What {result.method.title} picked"
+    return [card(table(["Setting", "Value"], rows, "long"), title=title)] if rows else []
 
 
 def comparison_table(runs: Sequence[Run], refusals: dict[str, str]) -> list[Any]:

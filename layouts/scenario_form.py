@@ -99,7 +99,7 @@ def assumed_controls(form: str, scenario: Scenario, settings: Sequence[Setting])
             tie = action(form, "Tie to the simulated noise", {"set": {setting.key: None}}, "link")
             shown += [controls(form, [setting]), html.P(tie, className="help tie")]
     rest = [s for s in settings if s.key.rpartition(".")[2] not in _TIED]
-    more = html.Details([html.Summary("Starting values"), controls(form, rest)], className="more")
+    more = html.Details([html.Summary("More assumptions"), controls(form, rest)], className="more")
     return [*shown, more]
 
 

@@ -115,7 +115,7 @@ def estimation_view(request: dict[str, Any], job: Job) -> dict[str, Any]:
     title = html.H2(f"Estimated from {str(file.get('name'))[:120]}")
     story = html.P(findings.story(result), className="story")
     report = [card(story, *findings.checks(result), title="Checks")]
-    report += [card(*findings.quantity_tables(result))] if result.quantities else []
+    report += findings.choices(result)
     return {
         "result": [
             card(html.Div(findings.tiles(result, seconds), className="tiles"), className="hero"),

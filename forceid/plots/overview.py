@@ -160,9 +160,10 @@ def sensor_title(name: str, result: Result) -> str:
     kind, at, place = name.partition("@")
     if not at or not kind.isalpha():
         return name
-    structure = result.scenario.structure if result.scenario else None
-    along_span = structure is not None and not isinstance(structure.places(kind), tuple)
-    return f"{kind.capitalize()} at {place}" + (" m" if along_span else "")
+    places = result.scenario.structure.places(kind) if result.scenario else ()
+    if places == (place,):
+        return kind.capitalize()
+    return f"{kind.capitalize()} at {place}" + ("" if isinstance(places, tuple) else " m")
 
 
 def _trace_panel(runs: Sequence[Run], name: str, points: int) -> Panel:

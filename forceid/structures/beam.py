@@ -122,7 +122,7 @@ class Beam(Structure):
             Element("deck", deck),
             Element("pin", deck[:1], "0"),
             Element("roller", deck[-1:], f"{self.span:g} m"),
-            Element("input", (deck[8],), "modal force"),
+            Element("input", (deck[8],), "Modal force"),
         ]
         for tank in self.tanks:
             x = tank.place(when)
