@@ -10,8 +10,9 @@ from forceid.errors import InputError
 from forceid.pipeline import run
 from forceid.presets import preset
 from forceid.record import Record
-from forceid.records import estimate
-from forceid.records.calibration import calibrate
+from forceid.records import estimate, estimate_recording, read_recording
+from forceid.records.calibration import CalibratedModel, calibrate
+from forceid.records.estimation import invert
 from forceid.result import Result
 from forceid.scenario import Scenario
 from forceid.structures.vehicle import with_profile
@@ -21,6 +22,7 @@ from forceid.studies.sweeps import sweep
 from forceid.system import Channel, LinearSystem
 
 __all__ = [
+    "CalibratedModel",
     "Channel",
     "InputError",
     "LinearSystem",
@@ -30,8 +32,11 @@ __all__ = [
     "Scenario",
     "calibrate",
     "estimate",
+    "estimate_recording",
+    "invert",
     "moments",
     "preset",
+    "read_recording",
     "run",
     "sweep",
     "with_profile",

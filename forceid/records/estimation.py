@@ -86,7 +86,20 @@ def estimate(
     return Result(chosen, system, record, found, scenario, findings, truth, _notes=notes)
 
 
-def method_for(model: Model, method: str | Method) -> Method:
+def invert(system: LinearSystem, record: Record, method: str = "auto") -> Result:
+    """Estimate the unknown inputs of any linear system from its record.
+
+    A method that must be told the noise takes it from the record, with a warning.
+    """
+    chosen = method_for(None, method)
+    record.check_against(system)
+    _check_channels(system, record)
+    tuning, said = tuning_for(system, record, None) if chosen.assumes else (None, ())
+    found = pipeline.invert(system, record, chosen, tuning)
+    return Result(chosen, system, record, found, None, Findings.of(system, found), _notes=said)
+
+
+def method_for(model: Model | None, method: str | Method) -> Method:
     """A scenario's own settings hold for the method that it names."""
     if isinstance(method, Method):
         return method
