@@ -1,0 +1,112 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.calibration import MEASURED, by_commands, filtered_prd, inverse_frf
+from benchmarks.ringing import hammer_test, plate
+from forceid.errors import InputError
+from forceid.records import estimate
+from forceid.records.calibration import calibrate
+from tests.calibration.samples import PLATE, RATE, delayed, error, force_from, hit, later, model
+
+
+def choices(result):
+    return {quantity.key: quantity.value for quantity in result.quantities}
+
+
+def test_later_hits_are_recovered_within_the_band():
+    _, responses, true = later()
+    result = estimate(model(), responses, RATE, measured_force=true)
+    assert error(true, result.inputs[0].estimate) < 3
+    assert result.inputs[0].coverage_percent > 95
+    assert choices(result)["modes"] == "as calibrated"
+    assert result.warnings == ()
+
+
+def test_estimate_scales_exactly_and_ignores_offsets():
+    responses = later().responses
+    found = force_from(responses)
+    assert -1e6 * force_from(-1e-6 * (responses + 7)) == pytest.approx(
+        found, abs=1e-3 * found.max()
+    )
+
+
+def test_estimate_follows_delayed_and_superposed_responses():
+    _, responses, true = later()
+    found = force_from(responses - 0.4 * delayed(responses, 333))
+    assert error(true - 0.4 * delayed(true, 333), found) < 3
+
+
+def test_light_tap_soon_after_a_hit_is_kept():
+    _, responses, true = later(hits=[(0.07, 1.3e-3, 100), (0.08, 1.3e-3, 3)])
+    tap = slice(310, 340)
+    assert force_from(responses)[tap].max() == pytest.approx(true[tap].max(), rel=0.15)
+
+
+def test_modes_that_have_moved_are_refitted():
+    _, responses, true = later(structure=replace(PLATE, frequencies=1.005 * PLATE.frequencies))
+    result = estimate(model(), responses, RATE)
+    assert choices(result)["modes"] == "refitted"
+    assert error(true, result.inputs[0].estimate) < 4
+
+
+@pytest.mark.parametrize("rate", [3200, 10_240])
+def test_record_may_have_another_rate(rate):
+    _, responses, true = later(rate=rate)
+    assert error(true, force_from(responses, rate=rate), rate) < 3
+
+
+def test_record_too_slow_for_the_band_is_refused():
+    with pytest.raises(InputError, match="2000 Hz, too slowly"):
+        force_from(later().responses[::2], rate=2000)
+
+
+def test_gaps_and_a_dead_sensor_are_survived():
+    _, responses, true = later()
+    responses[:, 1] = 0.0
+    responses[[500, 501, 1000], 0] = responses[1800:1850, 0] = np.nan
+    result = estimate(model(), responses, RATE)
+    assert any("b is blank or never changes" in warning for warning in result.warnings)
+    assert error(true, result.inputs[0].estimate) < 5
+
+
+def test_swapped_sensors_warn():
+    assert estimate(model(), later().responses[:, ::-1], RATE).warnings
+
+
+def test_sustained_force_gets_the_general_prior():
+    hits = [(0.02 + 0.004 * k, 0.004, 10.0 * (-1) ** k) for k in range(140)]
+    _, responses, true = later(hits=hits, noise=0.002)
+    result = estimate(model(), responses, RATE)
+    assert choices(result)["prior"] != "separate hits"
+    assert error(true[:2300], result.inputs[0].estimate[:2300]) < 10
+
+
+def test_one_accelerometer_on_forty_five_lightly_damped_modes():
+    structure, rate = plate(11, 45, 5000, 0.002), 25_600
+    first = hammer_test(structure, [(0.004, 2e-4, 100)], rate, 0.2, 0.01, 0)
+    second = hammer_test(structure, [(0.0113, 3e-4, 170), (0.05, 3.3e-4, 60)], rate, 0.12, 0.01, 1)
+    found = force_from(second.responses, calibrate(*first[:2], rate), rate)
+    assert filtered_prd(second.true_force, found, rate, 5000, 0.12) < 3
+
+
+def test_commands_need_nothing_but_the_two_files():
+    times = np.arange(2400) / RATE
+    known, unknown = (np.column_stack([times, *record[:2]]) for record in (hit(), later()))
+    assert error(later().true_force, by_commands(known, unknown, 1200)[:, 0]) < 3
+
+
+@pytest.mark.parametrize("name", MEASURED)
+def test_measured_hits_meet_their_target_and_beat_the_frf_inverse(shared_data, name):
+    folder, window, band, target = MEASURED[name]
+    one, two = (
+        np.loadtxt(shared_data / folder / f"hit{i}.csv", delimiter=",", skiprows=1) for i in "12"
+    )
+    rate = 1 / (one[1, 0] - one[0, 0])
+    rival = filtered_prd(two[:, 1], inverse_frf(one, two), rate, band, window)
+    found = by_commands(one, two, None)[:, 0]
+    assert filtered_prd(two[:, 1], found, rate, band, window) < min(target, rival)
+    mixed = 2 * delayed(two[:, 1:], 150) - 0.7 * delayed(two[:, 1:], 421)
+    found = by_commands(one, np.column_stack([two[:, 0], mixed]), band)[:, 0]
+    assert filtered_prd(mixed[:, 0], found, rate, band, window) < target

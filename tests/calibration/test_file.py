@@ -1,0 +1,84 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from forceid.cli import main
+from forceid.errors import InputError
+from forceid.records.calibration import CalibratedModel
+from tests.calibration.samples import RATE, error, force_from, hit, later, model
+
+FIXTURE = Path(__file__).parents[1] / "fixtures" / "calibrated-model-v1.json"
+
+
+def test_saved_model_reads_back_the_same(tmp_path):
+    model().save(tmp_path / "model.json")
+    assert CalibratedModel.load(tmp_path / "model.json") == model()
+
+
+def test_version_1_file_still_gives_the_force():
+    stored = CalibratedModel.load(FIXTURE)
+    assert (stored.force_name, stored.force_unit, stored.columns) == ("force", "N", ("a", "b"))
+    _, responses, true = later()
+    assert error(true, force_from(responses, stored)) < 3
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "message"),
+    [
+        (["format"], "other", "not a calibrated model"),
+        (["version"], 2, "newer forceid"),
+        (["version"], "1", "version"),
+        (["sample_rate_hz"], 0, "sample_rate_hz"),
+        (["max_frequency_hz"], 1e6, "at most half"),
+        (["poles", 0], [1.0, 0.1], "stable"),
+        (["poles", 0], [float("nan"), 0.1], r"poles\.0\.0 is nan"),
+        (["poles"], [[0.5, 0.5]] * 500, "at most 200"),
+        (["poles"], [[0.5, 0.5]], "residues"),
+        (["lead"], 99, "lead"),
+        (["sensors"], [], "sensors"),
+        (["sensors", 1, "column"], "a", "same column"),
+        (["sensors", 0, "taps", 0], "1", "taps"),
+        (["extra"], 1, "extra"),
+        (["force"], json.loads("[" * 20 + "]" * 20), "nested"),
+    ],
+)
+def test_damaged_file_is_refused(path, value, message):
+    node = values = model().to_dict()
+    for key in path[:-1]:
+        node = node[key]
+    node[path[-1]] = value
+    with pytest.raises(InputError, match=message):
+        CalibratedModel.from_dict(values)
+
+
+@pytest.fixture
+def record(tmp_path):
+    force, responses, _ = hit()
+    table = np.column_stack([np.arange(len(force)) / RATE, force / 1000, responses[:, 0] / 9.80665])
+    path = tmp_path / "hit.csv"
+    np.savetxt(path, table, delimiter=",", header="Time (s),Hammer (kN),Tip (g)", comments="")
+    return path
+
+
+def test_command_writes_a_model_in_si_units(record, tmp_path, capsys):
+    out = tmp_path / "model.json"
+    assert main(["calibrate", str(record), "--force", "Hammer (kN)", "--out", str(out)]) == 0
+    assert "Tip (g): fit 9" in capsys.readouterr().out
+    stored = CalibratedModel.load(out)
+    assert (stored.columns, stored.units, stored.force_unit) == (("Tip (g)",), ("m/s²",), "N")
+    _, responses, true = later()
+    assert error(true, force_from(responses[:, :1], stored)) < 4
+
+
+@pytest.mark.parametrize(
+    ("force", "out", "message"),
+    [("F", "model.json", "Hammer (kN)"), ("Hammer (kN)", "hit.csv", "overwrite")],
+)
+def test_command_refuses_in_one_line(record, capsys, force, out, message):
+    assert (
+        main(["calibrate", str(record), "--force", force, "--out", str(record.parent / out)]) == 2
+    )
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line

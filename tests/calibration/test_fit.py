@@ -1,0 +1,174 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from benchmarks.ringing import hammer_test, plate
+from forceid import progress
+from forceid.errors import InputError
+from forceid.records.calibration import calibrate
+from forceid.records.calibration.resampling import bridge_short_gaps, interpolate
+from forceid.records.calibration.response import Response
+from tests.calibration.samples import BAND, PLATE, RATE, delayed, hit, model
+
+
+def frf_error(calibrated, structure=PLATE, band=BAND, delay=0.0):
+    """Against the closed form of the accelerance, in percent, for the worst sensor."""
+    errors = []
+    for curve, gains in zip(calibrated.frequency_responses, structure.gains.T, strict=True):
+        s = 1j * curve.frequency[curve.frequency < band, None]
+        natural = structure.frequencies
+        true = s**2 / (s**2 + 2 * structure.damping * natural * s + natural**2) @ gains
+        true *= np.exp(-2 * np.pi * s[:, 0] * delay)
+        errors.append(np.linalg.norm(curve.fitted[: len(s)] - true) / np.linalg.norm(true))
+    return 100 * max(errors)
+
+
+def test_modes_are_those_of_the_structure():
+    found = [mode for mode in model().modes if mode.frequency < BAND]
+    assert [mode.frequency for mode in found] == pytest.approx(PLATE.frequencies[:6], rel=1e-3)
+    assert [mode.damping for mode in found] == pytest.approx(PLATE.damping[:6], rel=0.1)
+    assert min(model().fit_percent) > 98
+    assert model().warnings == ()
+
+
+def test_fifty_lightly_damped_modes_from_a_record_that_ends_while_they_ring():
+    structure = plate(7, 50, 5000, 0.001)
+    force, responses, _ = hammer_test(structure, [(0.004, 2e-4, 100)], 25_600, 0.2, 0.01, 0)
+    assert responses[-500:].std() > 0.1 * responses.std()
+    assert frf_error(calibrate(force, responses, 25_600, max_frequency=5000), structure, 5000) < 2
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"noise": 0.0}, {"length": 0.15}, {"hits": [(0.05, 1e-3, 100), (0.058, 1e-3, 70)]}],
+    ids=["no noise", "short", "double hit"],
+)
+def test_fit_holds_for_other_records(changes):
+    assert frf_error(calibrate(*hit(**changes)[:2], RATE)) < 2
+
+
+def test_offsets_and_units_do_not_change_the_model():
+    force, responses, _ = hit()
+    other = calibrate(1e6 * (force + 20), 1e-9 * (responses - 50), RATE)
+    for one, two in zip(model().frequency_responses, other.frequency_responses, strict=True):
+        assert 1e15 * two.fitted == pytest.approx(one.fitted, rel=1e-4)
+
+
+def test_record_may_begin_at_the_hit():
+    force, responses, _ = hit()
+    assert frf_error(calibrate(force[197:], responses[197:], RATE)) < 2
+
+
+def test_structure_may_still_ring_from_an_earlier_hit():
+    force, responses, _ = hit([(0.01, 1e-3, 100), (0.15, 1e-3, 100)])
+    assert frf_error(calibrate(force[400:], responses[400:], RATE)) < 2
+
+
+@pytest.mark.parametrize("samples", [-12, 40])
+def test_channels_may_be_delayed_against_each_other(samples):
+    force, responses, _ = hit()
+    shifted = delayed(force, max(-samples, 0)), delayed(responses, max(samples, 0))
+    assert frf_error(calibrate(*shifted, RATE), delay=samples / RATE) < 4
+
+
+def test_random_force_on_a_moving_oscillator_gives_its_pole():
+    rng = np.random.default_rng(0)
+    force, pole = rng.standard_normal(5000), np.exp(2 * np.pi * 50 * (-0.01 + 1j) / 1000)
+    response = signal.lfilter([0, 1], np.poly([pole, pole.conj()]), force)
+    response += 0.01 * response.std() * rng.standard_normal(5000)
+    (mode,) = calibrate(force[2000:], response[2000:], 1000).modes
+    assert (mode.frequency, mode.damping) == pytest.approx((50, 0.01), rel=0.01)
+
+
+def test_gaps_are_reported_and_survived():
+    force, responses, _ = hit()
+    responses[[300, 500, 501, 900]] = responses[1800:1850] = np.nan
+    calibrated = calibrate(force, responses, RATE)
+    assert "gaps in 54 rows" in calibrated.warnings[0]
+    assert frf_error(calibrated) < 2
+
+
+def test_channels_that_do_not_respond_are_left_out():
+    force, responses, _ = hit()
+    idle = np.random.default_rng(0).standard_normal(len(force))
+    columns = np.column_stack([idle, responses, 0 * idle])
+    calibrated = calibrate(force, columns, RATE, names=["noise", "a", "b", "dead"])
+    assert calibrated.columns == ("a", "b")
+    assert '"noise", "dead"' in calibrated.warnings[0]
+
+
+def test_doubtful_records_warn():
+    force, responses, _ = hit()
+    unmeasured = hit([(0.3, 1e-3, 80)], seed=5).responses
+    assert "poorly" in calibrate(force, responses + unmeasured, RATE).warnings[0]
+    assert "overloaded" in calibrate(np.minimum(force, 30), responses, RATE).warnings[0]
+    soft = hit([(0.05, 5e-3, 100)])
+    assert "little energy" in calibrate(*soft[:2], RATE, max_frequency=1500).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda u, y: {"force": 0 * u}, "never changes"),
+        (lambda u, y: {"force": np.nan * u}, "never changes"),
+        (lambda u, y: {"force": np.random.default_rng(0).normal(size=len(u))}, "explains none"),
+        (lambda u, y: {"force": np.where(u > 5, np.nan, u)[:-1]}, "shape"),
+        (lambda u, y: {"force": u + 0j}, "real numbers"),
+        (lambda u, y: {"force": np.where(u > 5, np.inf, u)}, "infinite"),
+        (lambda u, y: {"responses": 0 * y}, "No response changes"),
+        (lambda u, y: {"responses": y[:, :0]}, "0 responses"),
+        (
+            lambda u, y: {"responses": np.where(np.arange(len(y))[:, None] % 50 < 9, np.nan, y)},
+            "gaps",
+        ),
+        (lambda u, y: {"force": u[:20], "responses": y[:20]}, "20 samples"),
+        (lambda u, y: {"sample_rate": np.nan}, "sample rate"),
+        (lambda u, y: {"max_frequency": 2500}, "2000 Hz"),
+        (lambda u, y: {"max_frequency": 5}, "longer record"),
+        (lambda u, y: {"names": ["a", "a"]}, "different names"),
+    ],
+)
+def test_bad_input_is_refused(change, message):
+    force, responses, _ = hit()
+    good = {"force": force, "responses": responses, "sample_rate": RATE}
+    with pytest.raises(InputError, match=message):
+        calibrate(**good | change(force, responses))
+
+
+def test_progress_rises_to_the_end():
+    shares = []
+    with progress.reporting(lambda done, total: shares.append(done / total)):
+        calibrate(*hit()[:2], RATE)
+    assert len(shares) > 2
+    assert shares == sorted(shares)
+    assert shares[-1] == 1
+
+
+@pytest.mark.parametrize(("taps", "lead"), [(1, 0), (5, 0), (7, 3)])
+def test_state_space_impulses_and_frequency_response_agree(taps, lead):
+    rng = np.random.default_rng(taps)
+    poles = rng.uniform(0.3, 0.9, 4) * np.exp(1j * rng.uniform(0, np.pi, 4))
+    response = Response(
+        poles, rng.normal(size=(4, 2, 2)) @ [1, 1j], rng.normal(size=(taps, 2)), lead
+    )
+    _, (simulated,) = signal.dimpulse((*response.matrices(), 1), n=512)
+    assert response.impulses(512) == pytest.approx(simulated, abs=1e-12)
+    angles = 2 * np.pi * np.fft.rfftfreq(512)
+    late = response.at(angles) * np.exp(-1j * lead * angles)[:, None]
+    assert late == pytest.approx(np.fft.rfft(simulated, axis=0), abs=1e-9)
+
+
+def test_interpolation_keeps_the_band_and_removes_what_is_above():
+    steps, places = np.arange(2000.0), np.arange(100, 1900, 2.37)
+    values = np.sin(0.85 * 0.4 * np.pi * steps) + np.sin(1.15 * 0.4 * np.pi * steps)
+    found = interpolate(values[:, None], places, 0.4)[:, 0]
+    assert found == pytest.approx(np.sin(0.85 * 0.4 * np.pi * places), abs=2e-3)
+
+
+def test_short_gaps_are_bridged_even_near_the_nyquist_frequency():
+    true = np.sin(2.9 * np.arange(3000.0)) + np.sin(0.3 * np.arange(3000.0))
+    values = true.copy()
+    values[[100, 700, 701, 702]] = values[1500:1600] = np.nan
+    filled = bridge_short_gaps(values[:, None])[:, 0]
+    assert filled[:1500] == pytest.approx(true[:1500], abs=0.02)
+    assert np.isnan(filled[1500:1600]).all()
