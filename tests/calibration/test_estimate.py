@@ -67,12 +67,18 @@ def test_gaps_and_a_dead_sensor_are_survived():
     responses[:, 1] = 0.0
     responses[[500, 501, 1000], 0] = responses[1800:1850, 0] = np.nan
     result = estimate(model(), responses, RATE)
+    assert any("has gaps" in warning for warning in result.warnings)
     assert any("b is blank or never changes" in warning for warning in result.warnings)
     assert error(true, result.inputs[0].estimate) < 5
 
 
 def test_swapped_sensors_warn():
     assert estimate(model(), later().responses[:, ::-1], RATE).warnings
+
+
+def test_forward_filter_warns():
+    result = estimate(model(), later().responses, RATE, method="adaptive")
+    assert any("Use Auto" in warning for warning in result.warnings)
 
 
 def test_sustained_force_gets_the_general_prior():

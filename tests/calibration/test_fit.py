@@ -80,6 +80,16 @@ def test_random_force_on_a_moving_oscillator_gives_its_pole():
     assert (mode.frequency, mode.damping) == pytest.approx((50, 0.01), rel=0.01)
 
 
+@pytest.mark.parametrize(
+    "force", [np.arange(2000) == 0, np.arange(2000) > 300], ids=["unit", "step"]
+)
+def test_ideal_impulse_and_step_give_the_pole(force):
+    pole = np.exp(2 * np.pi * 50 * (-0.01 + 1j) / 1000)
+    response = signal.lfilter([0, 1], np.poly([pole, pole.conj()]), force.astype(float))
+    (mode,) = calibrate(force, response, 1000).modes
+    assert (mode.frequency, mode.damping) == pytest.approx((50, 0.01), rel=0.02)
+
+
 def test_gaps_are_reported_and_survived():
     force, responses, _ = hit()
     responses[[300, 500, 501, 900]] = responses[1800:1850] = np.nan
@@ -102,6 +112,8 @@ def test_doubtful_records_warn():
     unmeasured = hit([(0.3, 1e-3, 80)], seed=5).responses
     assert "poorly" in calibrate(force, responses + unmeasured, RATE).warnings[0]
     assert "overloaded" in calibrate(np.minimum(force, 30), responses, RATE).warnings[0]
+    phase = 0.07 * np.arange(2000)
+    assert "few frequencies" in calibrate(np.sin(phase), np.cos(phase), RATE).warnings[0]
     soft = hit([(0.05, 5e-3, 100)])
     assert "little energy" in calibrate(*soft[:2], RATE, max_frequency=1500).warnings[0]
 

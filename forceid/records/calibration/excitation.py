@@ -51,13 +51,7 @@ def prepare(
     if (np.ptp(values, axis=0) == 0).any():
         raise InputError("A channel never changes between the record's gaps. Leave it out.")
     force, noise = _without_noise(values[:, 0])
-    excited = _excited_band(force, noise) * sample_rate
-    if max_frequency is not None and max_frequency > 1.5 * excited:
-        warnings.append(
-            f"The force has little energy above {excited:.3g} Hz, so the model is uncertain from "
-            f"there to {max_frequency:g} Hz. A harder hammer tip reaches higher."
-        )
-    band = excited if max_frequency is None else max_frequency
+    band, doubts = _band(force, noise, sample_rate, max_frequency)
     stride = max(sample_rate / (RATE_OVER_BAND * band), 1.0)
     if len(force) / stride < MIN_SAMPLES + 2 * REACH * (stride > 1):
         raise InputError(
@@ -75,11 +69,14 @@ def prepare(
     if stride > 1:
         values = interpolate(values, np.arange(0, len(values), stride), CLEAR / stride)
         values = values[~np.isnan(values[:, 0])]
-    if len(values) < MIN_SAMPLES or np.abs(values[:, 0]).max() == 0:
-        raise InputError("The record ends as the force begins. It must hold the ringing too.")
     values = values[: min(_MAX_FITTED_SAMPLES, max(_MAX_FITTED_VALUES // values.shape[1], 2048))]
+    if len(values) < MIN_SAMPLES or not (np.ptp(values, axis=0) > 0).all():
+        raise InputError(
+            "The record ends, or a response is constant, once the force begins. Every response "
+            "must show the ringing."
+        )
     return Excitation(
-        values[:, 0], values[:, 1:], sample_rate / stride, band, motion, tuple(warnings)
+        values[:, 0], values[:, 1:], sample_rate / stride, band, motion, (*warnings, *doubts)
     )
 
 
@@ -115,21 +112,43 @@ def _without_noise(force: Array) -> tuple[Array, float]:
         return force, 0.0
     loud = np.abs(force) > 6 * noise
     width = int(np.diff(runs(np.abs(force) > 0.5 * np.abs(force).max())).max())
-    return force * maximum_filter1d(loud, 2 * min(width, 64) + 9), noise
+    force = force * maximum_filter1d(loud, 2 * min(width, 64) + 9)
+    # A step rests at two levels, and the structure starts from the first.
+    level = float(np.mean(force[:16]))
+    return force - level * (np.ptp(force[:16]) < 0.2 * abs(level) and abs(level) > 6 * noise), noise
 
 
-def _excited_band(force: Array, noise: float) -> float:
-    """The frequency, in cycles a sample, below which nearly all of the force's energy lies."""
-    power = np.abs(np.fft.rfft(force * _end_taper(force))[1:]) ** 2
+def _band(
+    force: Array, noise: float, sample_rate: float, asked: float | None
+) -> tuple[float, list[str]]:
+    """The top of the band, by default where nearly all of the force's energy lies below."""
+    power = np.abs(np.fft.rfft(_ending_at_zero(force))[1:]) ** 2
     energy = np.cumsum(np.maximum(power - 4 * noise**2 * np.count_nonzero(force), 0.0))
-    top = int(np.searchsorted(energy, 0.998 * energy[-1])) + 1
-    return min(max(top, MIN_SAMPLES) / len(force), 0.5)
+    lines = max(int(np.searchsorted(energy, 0.998 * energy[-1])) + 1, MIN_SAMPLES)
+    excited = min(lines / len(force), 0.5) * sample_rate
+    band = excited if asked is None else asked
+    if band > 1.5 * excited:
+        return band, [
+            f"The force has little energy above {excited:.4g} Hz, so the model is uncertain from "
+            f"there to {band:g} Hz. A harder hammer tip reaches higher."
+        ]
+    if np.quantile(power[:lines], 0.75) < 1e-5 * power.max():
+        return band, [
+            "The force has energy at only a few frequencies, so the model holds only there. "
+            "Calibrate with a hit, noise or a sweep."
+        ]
+    return band, []
 
 
-def _end_taper(force: Array) -> Array:
-    """Hides the jump between the ends of a force that is cut off, which is no real excitation."""
-    cut_off = abs(force[0] - force[-1]) > 0.02 * np.abs(force).max()
-    return np.hanning(len(force)) if cut_off else np.ones(len(force))
+def _ending_at_zero(force: Array) -> Array:
+    """The jump at the end of a force that is cut off is no real excitation.
+
+    A step is judged by its rise, since most of its energy is static.
+    """
+    small = np.abs(force) < 0.05 * np.abs(force).max()
+    if small[-16:].all():
+        return force
+    return np.diff(force, prepend=0.0) if small[:16].all() else force * np.hanning(len(force))
 
 
 def _from_rest(force: Array, responses: Array, onset: int) -> tuple[Array, Array | None]:
@@ -137,7 +156,7 @@ def _from_rest(force: Array, responses: Array, onset: int) -> tuple[Array, Array
     before, centred = responses[: 3 * onset // 4], responses - responses.mean(axis=0)
     sizes = centred.std(axis=0)
     if len(before) < 4:
-        triggered = abs(force[0]) < 0.1 * np.abs(force).max() and np.mean(force == 0) > 0.5
+        triggered = np.mean(force == 0) > (0.95 if abs(force[0]) > 0.1 * abs(force).max() else 0.5)
         return centred, None if triggered else 10 * sizes
     if (before.std(axis=0) > 0.1 * sizes).any():
         return centred, np.sqrt(np.mean(centred[: len(before)] ** 2, axis=0)) + 1e-3 * sizes

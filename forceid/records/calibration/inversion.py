@@ -39,7 +39,23 @@ def invert(
     if found is None:
         with progress.stage(0.1, 1.0):
             found = pipeline.invert(system, Record(system.time_step, measurements), method, tuning)
+    found = replace(found, warnings=found.warnings + _doubts(record, method, stride))
     return _at_record_rate(found, record, stride, response.lead)
+
+
+def _doubts(record: Record, method: Method, stride: float) -> tuple[str, ...]:
+    doubts = []
+    if method != Auto():
+        doubts.append(
+            f"{method.label} uses only the samples so far, which rarely suffices for a calibrated "
+            "model: the estimate can be wrong many times over. Use Auto."
+        )
+    if stride != 1 and np.isnan(record.measurements).any():
+        doubts.append(
+            "The record has gaps. The shortest were interpolated to reach the model's sample "
+            "rate, which can add small false forces there."
+        )
+    return tuple(doubts)
 
 
 def _at_record_rate(found: Estimate, record: Record, stride: float, lead: int) -> Estimate:

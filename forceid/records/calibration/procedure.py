@@ -48,7 +48,8 @@ def calibrate(
     if not live:
         raise InputError("No response changes during the record. Check the sensors.")
     excitation, fit, fits = _fitted(force, responses[:, live], sample_rate, max_frequency)
-    if max(fits) < _NO_FIT:
+    # With a free start, noise for a force can still fit a part of any ringing.
+    if max(fits) < (_NO_FIT if excitation.motion is None else 3 * _NO_FIT):
         raise InputError(
             f"The force explains none of the responses: the best fit is {max(fits):.0f} %. Check "
             "that the force column is the right one and that its sensor was working."

@@ -27,7 +27,10 @@ def fit_percent(fit: Fit, top: float) -> tuple[float, ...]:
     """100 (1 − ‖misfit‖ / ‖response‖) for each sensor, up to `top` radians a sample."""
     band = fit.angles <= top
     misfit, size = (np.linalg.norm(values[band], axis=0) for values in (fit.residuals, fit.spectra))
-    return tuple(np.maximum(100 * (1 - misfit / size), 0.0).tolist())
+    forced = fit.response.at(fit.angles[band]) * fit.force_spectrum[band, None]
+    # What the starting motion explains alone is no credit to the force.
+    driven = np.linalg.norm(forced, axis=0) > 0.1 * size
+    return tuple((driven * np.maximum(100 * (1 - misfit / size), 0.0)).tolist())
 
 
 def resonances(response: Response) -> Complex:
