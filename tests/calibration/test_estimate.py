@@ -15,13 +15,18 @@ def choices(result):
     return {quantity.key: quantity.value for quantity in result.quantities}
 
 
+def doubts(result):
+    """The warnings, but for the one that any record from accelerometers alone may get."""
+    return [warning for warning in result.warnings if "static load" not in warning]
+
+
 def test_later_hits_are_recovered_within_the_band():
     _, responses, true = later()
     result = estimate(model(), responses, RATE, measured_force=true)
     assert error(true, result.inputs[0].estimate) < 3
     assert result.inputs[0].coverage_percent > 95
     assert choices(result)["modes"] == "as calibrated"
-    assert result.warnings == ()
+    assert doubts(result) == []
 
 
 def test_estimate_scales_exactly_and_ignores_offsets():
@@ -54,7 +59,9 @@ def test_modes_that_have_moved_are_refitted():
 @pytest.mark.parametrize("rate", [3200, 10_240])
 def test_record_may_have_another_rate(rate):
     _, responses, true = later(rate=rate)
-    assert error(true, force_from(responses, rate=rate), rate) < 3
+    result = estimate(model(), responses, rate)
+    assert error(true, result.inputs[0].estimate, rate) < 3
+    assert doubts(result) == []
 
 
 def test_record_too_slow_for_the_band_is_refused():
@@ -73,7 +80,7 @@ def test_gaps_and_a_dead_sensor_are_survived():
 
 
 def test_swapped_sensors_warn():
-    assert estimate(model(), later().responses[:, ::-1], RATE).warnings
+    assert doubts(estimate(model(), later().responses[:, ::-1], RATE))
 
 
 def test_forward_filter_warns():

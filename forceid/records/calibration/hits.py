@@ -49,7 +49,7 @@ def estimate_hits(
     unexplained = noise / np.nanstd(evidence.measurements, axis=0)
     fitted, innovations, whitened = wide = np.full((3, *z.shape), np.nan)
     wide[:, :, live] = track.outputs[:, :-1], track.innovations, track.whitened
-    variance = _variance(first, best, max(evidence.misfit, float(np.median(unexplained))))
+    variance = _variance(best, max(evidence.misfit, float(np.median(unexplained))))
     choices = (
         Quantity("prior", "Prior on the force", "separate hits"),
         Quantity("modes", "Modes", "as calibrated" if best.response is response else "refitted"),
@@ -108,15 +108,14 @@ def _likeliest(response: Response, evidence: Evidence, prior: Array, noise: Arra
     return best
 
 
-def _variance(first: Pass, best: Pass, misfit: float) -> Array:
-    """The smoother's own variance trusts the model and the quiet spells, so two terms are added.
+def _variance(best: Pass, misfit: float) -> Array:
+    """The smoother's own variance trusts the model, so the model's relative error is added.
 
-    One is what could hide under a prior without quiet spells. The other is the model's relative
-    error, which distorts each hit and echoes around it.
+    That error distorts each hit, echoes around it, and rings on through the record.
     """
-    hidden = np.median(first.track.variances[:, -1])
-    nearby = sum(gaussian_filter1d(best.force**2, width) for width in (WIDTH, ECHO))
-    return best.track.variances[:, -1] + hidden + misfit**2 * nearby
+    power = best.force**2
+    spread = gaussian_filter1d(power, WIDTH) + gaussian_filter1d(power, ECHO) + power.mean()
+    return best.track.variances[:, -1] + misfit**2 * spread
 
 
 def _warnings(

@@ -70,13 +70,15 @@ def _at_record_rate(found: Estimate, record: Record, stride: float, lead: int) -
     def nearest(values: Array, late: int) -> Array:
         return values[np.minimum(np.rint(places).astype(int) + late, len(values) - 1)]
 
+    # Repeating a prediction error would look like a pattern in them.
+    repeats = np.diff(np.rint(places), prepend=-1.0)[:, None] == 0
     return replace(
         found,
         inputs=smooth(found.inputs, 0),
         input_std=None if found.input_std is None else nearest(found.input_std, 0),
         responses=smooth(found.responses, lead),
-        innovations=nearest(found.innovations, lead),
-        whitened=nearest(found.whitened, lead),
+        innovations=np.where(repeats, np.nan, nearest(found.innovations, lead)),
+        whitened=np.where(repeats, np.nan, nearest(found.whitened, lead)),
         traces={name: nearest(trace, 0) for name, trace in found.traces.items()},
         delay=round(found.delay * stride),
     )
