@@ -43,6 +43,12 @@ def inverse_frf(known: Array, unknown: Array) -> Array:
     return np.fft.irfft(force, len(known))
 
 
+def superposed(record: Array) -> Array:
+    """Two copies of the force and the responses, each scaled and delayed."""
+    early, late = (np.pad(record[:-k, 1:], ((k, 0), (0, 0))) for k in (150, 421))
+    return np.column_stack([record[:, 0], 2 * early - 0.7 * late])
+
+
 def by_commands(known: Array, unknown: Array, band: float | None) -> Array:
     """The estimate and its standard deviation. The second record is stored without its force."""
     names = ["time_s", "force_N", *(f"a{i}_m_s2" for i in range(known.shape[1] - 2))]
@@ -81,6 +87,7 @@ def _measured() -> Iterator[list[object]]:
             for i in "12"
         )
         yield [f"{name}, hit 1 → 2", f"≤ {target}", *_row(one, two, band, window)]
+        yield [f"{name}, hit 1 → two copies of 2", None, *_row(one, superposed(two), band, window)]
         yield [f"{name}, hit 2 → 1", None, *_row(two, one, band, window)]
 
 
@@ -118,7 +125,8 @@ def report() -> str:
         "forces: at 400 Hz over 2 s for the two-mass record (ladisk/lvm_read), at 500 Hz over "
         "0.5 s for the plate (Huang, Tao, Ji and Qiu, 2023), and at the top of the band for the "
         "simulated plates, which have one accelerometer and two hits. The measured records were "
-        "in view while the method was developed. The FRF inverse has no window or regularisation."
+        "in view while the method was developed. The copies are scaled by 2 and −0.7 and delayed "
+        "by 150 and 421 samples. The FRF inverse has no window or regularisation."
         f"\n\n{table(header, [*_measured(), *_simulated()])}\n"
     )
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.calibration import MEASURED, by_commands, filtered_prd, inverse_frf
+from benchmarks.calibration import MEASURED, by_commands, filtered_prd, inverse_frf, superposed
 from benchmarks.ringing import hammer_test, plate
 from forceid.errors import InputError
 from forceid.records import estimate
@@ -120,6 +120,6 @@ def test_measured_hits_meet_their_target_and_beat_the_frf_inverse(shared_data, n
     rival = filtered_prd(two[:, 1], inverse_frf(one, two), rate, band, window)
     found = by_commands(one, two, None)[:, 0]
     assert filtered_prd(two[:, 1], found, rate, band, window) < min(target, rival)
-    mixed = 2 * delayed(two[:, 1:], 150) - 0.7 * delayed(two[:, 1:], 421)
-    found = by_commands(one, np.column_stack([two[:, 0], mixed]), band)[:, 0]
-    assert filtered_prd(mixed[:, 0], found, rate, band, window) < target
+    mixed = superposed(two)
+    found = by_commands(one, mixed, band)[:, 0]
+    assert filtered_prd(mixed[:, 1], found, rate, band, window) < target
