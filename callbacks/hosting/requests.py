@@ -51,6 +51,9 @@ def _admit() -> None:
         return
     if request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
         abort(403, "Only the dashboard's own pages may send this request.")
+    limit = settings().request_bytes
+    if _route() != "/upload" and (request.content_length or 0) > limit:
+        abort(413, f"The page sent more than this server's limit of {limit / 1e6:g} MB at once.")
     # Dash would unpack a compressed body to beyond the size limit.
     if request.content_encoding:
         abort(415, "Send the request uncompressed.")
