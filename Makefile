@@ -8,8 +8,10 @@ BIN := .venv/bin
 run: .venv/installed
 	$(BIN)/forceid serve $(ARGS)
 
+# The kernels are compiled first, or every test process would compile them at the same time.
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/python -c 'from forceid.hosting.warmup import warm_up; warm_up()'
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .

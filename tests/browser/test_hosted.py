@@ -83,7 +83,7 @@ def test_run_whose_web_worker_dies_is_answered_or_explained_and_the_next_works(p
             worker.kill()
     # Chromium itself resends a request that dies on a reused connection.
     expect(notice.or_(legend.filter(has_text="Fuzzy")).first).to_be_visible()
-    expect(page.locator("#workbench-estimator").get_by_label("Fuzzy")).to_be_checked()
+    expect(page.locator("#workbench-estimator input[value=fuzzy]")).to_be_checked()
 
     page.context.set_offline(True)
     choose(page, "Constant")
