@@ -32,7 +32,8 @@ class Settings:
     data_dir: str = _text("", r".*", "a folder")
     log_level: str = _text("info", r"info|warning|error", "info, warning or error")
 
-    jobs: int = _number(max(cores() // 2, 2), 1, 1000)
+    # More than a small machine has cores, so that two long studies do not hold up a whole class.
+    jobs: int = _number(max(cores(), 4), 1, 1000)
     queue_length: int = _number(60, 0, 1000)
     job_seconds: float = _number(600)
     abandoned_seconds: float = _number(90, 2)

@@ -1,5 +1,6 @@
 """A job as its own process sees it: progress, being stopped, and leaving an answer."""
 
+import faulthandler
 import logging
 import os
 import threading
@@ -61,9 +62,12 @@ def execute(work: Work, mapper: Mapper, ticket: line.Ticket, request: dict[str, 
     job, ended, began = Job(mapper), threading.Event(), time.monotonic()
     watcher = threading.Thread(target=_watch, args=(job, ticket, ended), daemon=True)
     watcher.start()
+    # Code that never releases the GIL stops the watcher too. This timer needs no GIL.
+    faulthandler.dump_traceback_later(settings().job_seconds + line.SILENCE, exit=True, file=2)
     try:
         outcome, answer = _attempt(work, request, job)
     finally:
+        faulthandler.cancel_dump_traceback_later()
         ended.set()
         watcher.join()
     _finish(ticket, answer)

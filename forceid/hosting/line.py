@@ -129,13 +129,20 @@ def _stop(tickets: Tickets, ticket: Ticket, reason: str) -> None:
         ticket.stop = ticket.stop or reason
 
 
+def _is_lost(ticket: Ticket, now: float) -> bool:
+    """Its process has fallen silent, or never spoke, as when a whole machine goes down."""
+    if ticket.heard is not None:
+        return now - ticket.heard > SILENCE
+    return ticket.launched is not None and now - ticket.launched > settings().job_seconds + SILENCE
+
+
 def _edit(change: Callable[[Tickets, float], Outcome]) -> Outcome:
     now = store().now()
 
     def on_table(table: Table) -> Outcome:
         tickets = {key: Ticket(**values) for key, values in table.items()}
         for ticket in list(tickets.values()):
-            if ticket.heard is not None and now - ticket.heard > SILENCE:
+            if _is_lost(ticket, now):
                 del tickets[ticket.id]
             elif now - ticket.seen > settings().abandoned_seconds:
                 _stop(tickets, ticket, ABANDONED)

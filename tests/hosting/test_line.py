@@ -32,6 +32,14 @@ def test_running_jobs_never_exceed_the_cap_whatever_the_order_of_events(configur
     assert most == 3
 
 
+def test_job_that_no_worker_ever_starts_is_given_up(configure, clock):
+    configure(job_seconds=10)
+    job = line.join("sweep", "a")
+    assert line.ask(job, "a").launch
+    clock(10 + line.SILENCE + 1)
+    assert line.ask(job, "a") is None
+
+
 def test_silent_job_and_silent_browser_do_not_hold_up_the_queue(configure, clock):
     configure(jobs=1)
     dead, _, patient = (line.join("sweep", owner) for owner in "abc")
