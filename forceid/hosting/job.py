@@ -34,7 +34,7 @@ class Job:
         self.count: tuple[float, float] = (0, 0)
         self.stop = ""
 
-    def progress(self, done: int, total: int) -> None:
+    def progress(self, done: float, total: float) -> None:
         """Costs nothing, so call it freely. Raises once the job is cancelled or out of time."""
         self.count = (float(done), float(total))
         self._check()

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 import forceid
 from forceid.scenario.documents import to_link
+from tests.browser import driving as user
 from tests.hosting.processes import FORCEID, celery_worker, free_port, redis_server, serving
 
 
@@ -22,7 +23,9 @@ def site(tmp_path_factory):
         redis = start_redis()
         command = (*FORCEID, "worker", "--processes", "2")
         worker = stack.enter_context(celery_worker(folder, command, redis_url=redis.url))
-        server = stack.enter_context(serving(folder, redis_url=redis.url, url_prefix="/class/"))
+        # The low threshold makes even the opening sweep a job.
+        options = {"redis_url": redis.url, "url_prefix": "/class/", "inline_work": 5e7}
+        server = stack.enter_context(serving(folder, **options))
         server.redis, server.start_redis, server.worker = redis, start_redis, worker
         yield server
 
@@ -39,58 +42,50 @@ def start_monte_carlo(page):
     expect(page.locator("#uncertainty-status")).to_contain_text("%", timeout=60_000)
 
 
-def exported(page, name):
-    page.click(f"#page-{name} summary:has-text('Export')")
-    with page.expect_download() as download:
-        page.click(f"#page-{name} button:has-text('CSV')")
-    return download.value.suggested_filename, download.value.path().read_text()
-
-
 def test_sweep_and_monte_carlo_are_the_same_on_celery_as_on_one_machine(new_page, site, base_url):
     def tables(url):
         page = new_page()
         open_study(page, url, 200)
         page.click("#uncertainty-start")
-        expect(page.locator("#uncertainty-job")).to_be_visible()
-        expect(page.locator("#uncertainty-job")).to_be_hidden(timeout=120_000)
         page.wait_for_selector("#uncertainty-errors table", timeout=120_000)
-        moments = exported(page, "uncertainty")
+        moments = user.download(page, "Moments as CSV")
         page.click("nav >> text=Sensitivity")
         page.wait_for_selector("#sensitivity-plot .trace", timeout=120_000)
-        return moments, exported(page, "sensitivity")
+        return moments, user.download(page, "Errors as CSV")
 
     on_celery = tables(site.url)
     assert "monte-carlo" in on_celery[0][0] and "sensitivity finished" in site.worker.log
     assert on_celery == tables(base_url)
 
 
-def choose(page, method):
-    with page.expect_request("**/_dash-update-component*"):
-        page.click(f"#workbench-estimator >> text={method}")
+def test_settings_outlast_a_dead_web_worker_and_an_unreachable_server(page, site):
+    def change(key, value):
+        with page.expect_request("**/_dash-update-component*"):
+            user.enter(page, f"scenario.noise.{key}", value)
 
-
-def test_run_whose_web_worker_dies_is_answered_or_explained_and_the_next_works(page, site):
     page.goto(site.url)
-    page.wait_for_selector("#workbench-plot .trace")
-    legend, notice = page.locator("#workbench-plot .legendtext"), page.locator("#server-notice")
+    beam = forceid.preset("beam-one-impact")
+    user.expect_error_of(page, forceid.run(beam))
+    notice, before = page.locator("#server-notice"), user.tile(page, "PRD").inner_text()
     workers = site.web_workers()
     try:
         for worker in workers:
             worker.suspend()
-        choose(page, "Fuzzy")
+        change("process_variance", "1e10")
     finally:
         for worker in workers:
             worker.kill()
-    # Chromium itself resends a request that dies on a reused connection.
-    expect(notice.or_(legend.filter(has_text="Fuzzy")).first).to_be_visible()
-    expect(page.locator("#workbench-estimator input[value=fuzzy]")).to_be_checked()
+    # Chromium itself resends a request that dies on a reused connection, so either may come.
+    expect(notice.or_(user.tile(page, "PRD").filter(has_not_text=before)).first).to_be_visible()
 
     page.context.set_offline(True)
-    choose(page, "Constant")
+    change("measurement_variance", "1e-9")
     expect(notice).to_contain_text("Your settings are safe")
     page.context.set_offline(False)
-    choose(page, "Auto")
-    expect(legend.filter(has_text="Auto").first).to_be_visible()
+
+    user.button(page, "Fuzzy").click()
+    changes = {"noise.process_variance": 1e10, "noise.measurement_variance": 1e-9}
+    user.expect_error_of(page, forceid.run(beam.updated({**changes, "method": "fuzzy"})))
     expect(notice).to_have_count(0)
     page.problems.clear()
 
