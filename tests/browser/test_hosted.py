@@ -46,8 +46,10 @@ def test_sweep_and_monte_carlo_are_the_same_on_celery_as_on_one_machine(new_page
     def tables(url):
         page = new_page()
         open_study(page, url, 200)
+        errors = page.locator("#uncertainty-errors")
+        without_monte_carlo = errors.text_content()
         page.click("#uncertainty-start")
-        page.wait_for_selector("#uncertainty-errors table", timeout=120_000)
+        expect(errors).not_to_have_text(without_monte_carlo, timeout=120_000)
         moments = user.download(page, "Moments as CSV")
         page.click("nav >> text=Sensitivity")
         page.wait_for_selector("#sensitivity-plot .trace", timeout=120_000)
