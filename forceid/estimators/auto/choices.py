@@ -27,7 +27,7 @@ def describe(
 ) -> tuple[Quantity, ...]:
     """`total` says that the white part is reported too, and `used` which sensors were."""
     form, m, q = best.form, len(system.inputs), len(best.model.driven)
-    prior = _PRIORS[form.order] + (" plus white" if total else "")
+    prior = ("resonant" if form.turn else _PRIORS[form.order]) + (" plus white" if total else "")
     choices = [
         Quantity("prior", "Prior", prior + ("" if best.path is None else ", varying scale")),
         Quantity("hold", "Input between samples", _HOLDS[form.hold]),
@@ -35,6 +35,9 @@ def describe(
     ]
     if form.order and np.isfinite(form.memory):
         choices.append(Quantity("memory", "Prior's memory", form.memory * time_step, "s"))
+    if form.turn:
+        frequency = form.turn / (2 * np.pi * time_step)
+        choices.append(Quantity("frequency", "Prior's frequency", frequency, "Hz"))
     scales = best.std[:m] if best.path is None else np.sqrt(np.exp(best.path).mean(axis=0))
     for key, label, channels, values in (
         ("scale", "Prior's scale", system.inputs, scales),

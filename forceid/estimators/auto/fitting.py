@@ -13,10 +13,10 @@ from functools import cached_property
 
 import numpy as np
 
-from forceid.estimators.auto.kernels import StateSpace
 from forceid.estimators.auto.model import Form, first_state, opening_stir
 from forceid.estimators.auto.plant import Plant
 from forceid.estimators.auto.smoother import Smoother
+from forceid.estimators.auto.state_space import StateSpace
 from forceid.system import Array
 
 _SETTLED = 1e-3

@@ -11,8 +11,6 @@ The state is s = mean + S ξ, where ξ has independent standard normal entries.
 
 The smoother undoes each renaming, carrying the mean of ξ and a square root of its covariance. It
 only multiplies by contractions, inverts nothing, and its variances are sums of squares.
-
-Once the gains have settled, the `coast` loops move the means alone (Bryson and Frazier).
 """
 
 from typing import NamedTuple
@@ -21,48 +19,8 @@ import numpy as np
 
 from forceid._compile import kernel
 from forceid.estimators.auto.rows import LANES, add, combine, dot, project, put, reflect
+from forceid.estimators.auto.state_space import StateSpace, Track
 from forceid.system import Array
-
-
-class StateSpace(NamedTuple):
-    """s[k+1] = F s[k] + shocks, and the outputs are H s[k]: the sensors, then those only reported.
-
-    `matrix` is F above H with padded rows, and `starts` and `columns` say where it may be non-zero,
-    as in a compressed sparse row matrix. At sample k, the entries at the flat indices `varying` are
-    `values[k]`. Shock i adds to the state `driven[i]` with standard deviation `shock_std[k, i]`,
-    a stack of length 1 if constant. The known inputs overwrite the last states. A unit of
-    state i adds at most reach[j, i] to the sum of squares of sensor j's later readings.
-    """
-
-    states: int
-    matrix: Array
-    starts: np.ndarray
-    columns: np.ndarray
-    varying: np.ndarray
-    values: Array
-    driven: np.ndarray
-    shock_std: Array
-    sensor_std: Array
-    reach: Array
-
-
-class Track(NamedTuple):
-    """The data and the results, a row a sample.
-
-    The filter leaves in `outputs` and `variances` each output's prediction from all that was seen
-    before it, earlier sensors of the same sample included. The smoother overwrites them.
-    `shocks` and `shock_variances` describe each shock, then each sensor's noise, in units of its
-    standard deviation; they have one row, of no meaning, if they are not wanted.
-    """
-
-    measurements: Array
-    known: Array
-    outputs: Array
-    variances: Array
-    innovations: Array
-    whitened: Array
-    shocks: Array
-    shock_variances: Array
 
 
 class Tape(NamedTuple):
@@ -148,6 +106,7 @@ def advance(
     p, q, count, span = z.shape[1], len(driven), outputs.shape[1], matrix.shape[1]
     width, entries, taped = roots.shape[1], matrix.reshape(-1), len(views) > count
     first, used = folds[0, 0], folds[0, 1]
+    # n - n, since a plain 0 would make numba compile `_fold` again, for that literal value.
     limit, now, folded, work = used + spare, n - n, 0, np.zeros((5, width))
     for k in range(first, last):
         for i in range(len(varying)):
@@ -256,66 +215,3 @@ def retrace(model: StateSpace, track: Track, tape: Tape, belief: Array, scratch:
         for r in range(rank):
             for i in range(rank):
                 belief[1 + r, i] = scratch[rank + i, r]
-
-
-@kernel
-def coast(
-    model: StateSpace, track: Track, first: int, last: int, mean: Array, gains: Array
-) -> None:
-    """Filter with the settled gains and variances of the sample before `first`."""
-    n, matrix, starts, columns = model.states, model.matrix, model.starts, model.columns
-    z, known, outputs, variances, innovations, whitened, _, _ = track
-    p, count, span = z.shape[1], outputs.shape[1], matrix.shape[1]
-    weights = np.empty(p)
-    for j in range(p):
-        weights[j] = 1.0 / np.sqrt(variances[first - 1, j])
-    for k in range(first, last):
-        for i in range(known.shape[1]):
-            mean[0, n - known.shape[1] + i] = known[k, i]
-        put(mean, 1, mean, 0, 1.0, 0, span)
-        for j in range(count):
-            output = dot(matrix, n + j, mean, 1, 0, span)
-            outputs[k, j], variances[k, j] = output, variances[first - 1, j]
-            if j < p:
-                innovations[k, j] = z[k, j] - dot(matrix, n + j, mean, 0, 0, span)
-                whitened[k, j] = (z[k, j] - output) * weights[j]
-                if not np.isnan(z[k, j]):
-                    add(mean, 1, gains, j, (z[k, j] - output) * weights[j] ** 2, 0, span)
-        for r in range(n):
-            total = 0.0
-            for i in range(starts[r], starts[r + 1]):
-                total += matrix[r, columns[i]] * mean[1, columns[i]]
-            mean[0, r] = total
-
-
-@kernel
-def coast_back(
-    model: StateSpace, track: Track, first: int, last: int, adjoint: Array, gains: Array
-) -> None:
-    """Smooth the means back over `coast`. Smoothing adds P adjoint[0] to a predicted state."""
-    n, matrix, starts, columns, _, _, driven, shock_std, sensor_std, _ = model
-    z, _, outputs, variances, _, whitened, shocks, _ = track
-    p, q, count, span = z.shape[1], len(driven), outputs.shape[1], matrix.shape[1]
-    weights = np.empty(p)
-    for j in range(p):
-        weights[j] = 1.0 / np.sqrt(variances[first, j])
-    for k in range(last - 1, first - 1, -1):
-        row = min(k, len(shocks) - 1)
-        for i in range(q):
-            shocks[row, i] = shock_std[0, i] * adjoint[0, driven[i]]
-        put(adjoint, 1, adjoint, 0, 1.0, 0, span)
-        put(adjoint, 0, adjoint, 0, 0.0, 0, span)
-        for r in range(n):
-            for i in range(starts[r], starts[r + 1]):
-                adjoint[0, columns[i]] += matrix[r, columns[i]] * adjoint[1, r]
-        for j in range(count - 1, -1, -1):
-            shift = dot(gains, j, adjoint, 0, 0, span)
-            if j < p and not np.isnan(z[k, j]):
-                pull = (whitened[k, j] - shift * weights[j]) * weights[j]
-                add(adjoint, 0, matrix, n + j, pull, 0, span)
-                shocks[row, q + j] = sensor_std[j] * pull
-                outputs[k, j] = z[k, j] - sensor_std[j] ** 2 * pull
-            else:
-                outputs[k, j] += shift
-                if j < p:
-                    shocks[row, q + j] = 0.0

@@ -8,6 +8,7 @@ from forceid import progress
 from forceid.errors import InputError
 from forceid.estimators.auto import budget
 from forceid.estimators.auto.choices import describe
+from forceid.estimators.auto.drift import without_drift
 from forceid.estimators.auto.fitting import Problem, at_levels
 from forceid.estimators.auto.model import VAGUE, first_state, join
 from forceid.estimators.auto.plant import Plant
@@ -58,9 +59,12 @@ class Auto(Method):
             smoother = Smoother(model, start, z, known, filter_only=self.online)
             track = smoother.track if self.online else smoother.smooth()
         inputs, variances = track.outputs[:, p:], track.variances[:, p:]
+        if selection.may_drift and not self.online:
+            inputs = without_drift(inputs, z, model.sensor_std)
         # The two holds differ by half a step in time.
         variances[1:] += selection.other_hold * (np.diff(inputs, axis=0) / 2) ** 2
         variances += selection.hidden
+        inputs[:, ~plant.seen] = 0.0
         variances[:, ~plant.seen] = (VAGUE * plant.input_sizes[~plant.seen]) ** 2
         used = best.explained[:, -p:].sum(axis=0) > 0
         return Estimate(

@@ -9,9 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from forceid.estimators.auto.kernels import StateSpace
 from forceid.estimators.auto.plant import Plant
-from forceid.estimators.auto.smoother import state_space
+from forceid.estimators.auto.state_space import StateSpace, state_space
 from forceid.system import Array, Hold, SampledSystem
 
 Start = Literal["unloaded", "rest", "static", "moving"]
@@ -24,12 +23,25 @@ _OPENING, _QUIET = 12, 0.03
 
 @dataclass(frozen=True)
 class Form:
-    """The discrete choices. A smooth part forgets its past over about `memory` samples."""
+    """The discrete choices.
+
+    A smooth part forgets its past over about `memory` samples. With an even order, it may swing
+    through the angle `turn` each step, like a machine's force.
+    """
 
     order: int
     hold: Hold
     start: Start
     memory: float = np.inf
+    turn: float = 0.0
+
+    def chain(self) -> Array:
+        """One step of a smooth part and its differences."""
+        pole = (1 - 1 / self.memory) * np.exp(1j * self.turn)
+        chain = pole.real * np.eye(self.order) + np.eye(self.order, k=1)
+        odd = np.arange(1, self.order, 2)
+        chain[odd, odd - 1] = -(pole.imag**2)
+        return chain
 
 
 def _arriving(sampled: SampledSystem) -> Array:
@@ -57,8 +69,7 @@ def join(plant: Plant, form: Form, *, total: bool = False, lagged: bool = False)
     for row, stack in ((0, loading), (n, direct)):
         blocks += [(row, nx, stack[:, :, :m]), (row, n - known, stack[:, :, m:])]
     if form.order:
-        chain = (1 - 1 / form.memory) * np.eye(form.order) + np.eye(form.order, k=1)
-        blocks += [(nx, nx, np.kron(chain, unit[0])[None]), (reported, white, unit * total)]
+        blocks += [(nx, nx, np.kron(form.chain(), unit[0])[None]), (reported, white, unit * total)]
         blocks += [(0, white, held.input_now[:, :, :m]), (n, white, held.feedthrough[:, :, :m])]
     if lagged:
         blocks.append((n + p, lag, unit))

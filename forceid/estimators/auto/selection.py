@@ -34,6 +34,12 @@ class Selection:
     other_hold: float
     hidden: Array
 
+    @property
+    def may_drift(self) -> bool:
+        """Quiet spells or a resonant prior would pin the slow part down."""
+        form = self.best.form
+        return bool(self.hidden.any() and form.order and not form.turn and self.best.path is None)
+
 
 def select(whole: Problem, causal: bool) -> Selection:
     """A `causal` estimate keeps one scale, since a varying one would foretell each blow."""
@@ -59,7 +65,10 @@ def select(whole: Problem, causal: bool) -> Selection:
 def _steady_fits(part: Problem, white: Fit, samples: int) -> tuple[list[Fit], Array]:
     """The best fit with a constant scale under each hold that is close, and `Selection.hidden`."""
     width, hidden = _blow_width(white.inputs[:, part.plant.seen]), np.zeros(part.plant.m)
-    drifts = width is None and part.plant.misses_steady_loads
+    blind = part.plant.misses_steady_loads
+    drifts = blind and width is None
+    if blind and not drifts:
+        hidden = np.mean(white.inputs**2, axis=0)
     memory = _LONGEST_MEMORY if samples > _LONGEST_MEMORY else np.inf
     form = Form(2, "zero", "moving", len(white.inputs) if drifts else width or memory)
     with progress.stage(0.0, 0.0):
@@ -72,6 +81,7 @@ def _steady_fits(part: Problem, white: Fit, samples: int) -> tuple[list[Fit], Ar
             hidden, best = np.median(best.input_variances, axis=0), _shortest_memory(part, best)
             # The band need not reach further than the largest force that is seen.
             hidden = np.minimum(hidden, np.max(best.inputs**2, axis=0) / 4)
+            best = _resonant(part, best)
         return _close_holds(part, best) if len(fits) > 1 else [best], hidden
 
 
@@ -140,13 +150,25 @@ def _shortest_memory(problem: Problem, best: Fit) -> Fit:
     return best
 
 
+def _resonant(problem: Problem, best: Fit) -> Fit:
+    """A prior centred on the estimate's frequency, if likelier: it leaves no room for drift."""
+    rates = np.diff(best.inputs[:, problem.plant.seen], axis=0)
+    if not rates.any():
+        return best
+    turn = 2 * np.arcsin(min(np.linalg.norm(np.diff(rates, axis=0)) / np.linalg.norm(rates) / 2, 1))
+    form = replace(best.form, order=2, memory=len(best.inputs), turn=float(turn))
+    other = _refit(problem, best, form, best.evidence)
+    return other if other.evidence > best.evidence + _MARGIN else best
+
+
 def _best_start(head: Problem, best: Fit) -> Fit:
     """The first samples decide, among starts that run from the simplest to the most general."""
     forms = [replace(best.form, start=start) for start in get_args(Start)]
     path = None if best.path is None else best.path[_HEAD]
     model = at_levels(join(head.plant, best.form), best.levels, path)
     scores = np.array([head.filtered(form, model).log_likelihood() for form in forms])
-    i = int(np.argmax(scores >= np.nanmax(scores) - _MARGIN))
+    blank = np.isnan(head.measurements).all()
+    i = -1 if blank else int(np.argmax(scores >= np.nanmax(scores) - _MARGIN))
     return replace(best, form=forms[i], evidence=best.evidence + scores[i] - scores[-1])
 
 

@@ -6,34 +6,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from forceid import progress
-from forceid.estimators.auto import kernels
-from forceid.estimators.auto.kernels import StateSpace, Tape, Track
+from forceid.estimators.auto import coasting, kernels
+from forceid.estimators.auto.kernels import Tape
 from forceid.estimators.auto.rows import LANES, padded
+from forceid.estimators.auto.state_space import StateSpace, Track
 from forceid.system import Array
 
 SETTLED = 1e-9
-"""Variances are kept to about this share: smaller changes in the gains are not followed."""
+"""A smaller share of a variance is neglected, whether a change in it or a faint direction."""
 _TAPE_VALUES = 6_000_000
 _COAST_SAMPLES = 100_000
 _SHORTEST = 32
-
-
-def state_space(
-    matrix: Array, varying: np.ndarray, values: Array, driven: np.ndarray, reach: Array
-) -> StateSpace:
-    """A model from F above H. Its standard deviations are still to be set."""
-    n = matrix.shape[1]
-    wide = np.zeros((len(matrix), padded(n)))
-    wide[:, :n] = matrix
-    flat = (varying // n * padded(n) + varying % n).astype(np.uint64)
-    pattern = wide != 0
-    pattern.flat[flat.astype(np.intp)] = True
-    starts = np.concatenate([[0], np.cumsum(pattern.sum(axis=1))]).astype(np.uint32)
-    columns = np.nonzero(pattern)[1].astype(np.uint32)
-    values, driven = np.ascontiguousarray(values), driven.astype(np.int64)
-    return StateSpace(
-        n, wide, starts, columns, flat, values, driven, np.ones((1, 0)), np.ones(0), reach
-    )
 
 
 def _aligned(rows: int, columns: int) -> Array:
@@ -203,7 +186,7 @@ class Smoother:
         self._stretches.append(_Settled(self._done, end, since, root, gains))
         while self._done < end:
             last = min(end, self._done + _COAST_SAMPLES)
-            kernels.coast(self.model, self.track, self._done, last, self._mean, gains)
+            coasting.coast(self.model, self.track, self._done, last, self._mean, gains)
             self._done = last
             progress.report(last, len(self.measurements))
 
@@ -217,7 +200,7 @@ class Smoother:
             adjoint[0, :n] = np.linalg.lstsq(root.T / size, mean, rcond=1e-13)[0] / size
         for last in range(stretch.last, stretch.first, -_COAST_SAMPLES):
             first = max(stretch.first, last - _COAST_SAMPLES)
-            kernels.coast_back(self.model, self.track, first, last, adjoint, stretch.gains)
+            coasting.coast_back(self.model, self.track, first, last, adjoint, stretch.gains)
             progress.report(1 - 0.6 * first / samples, 1)
         mean[:] = adjoint[0, :n] @ root
 

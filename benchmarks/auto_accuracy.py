@@ -1,0 +1,76 @@
+"""Auto against each paper's method on the same records, and its band against the truth."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+import forceid
+from benchmarks.measure import table
+from forceid import pipeline
+from forceid.presets import catalogue
+from forceid.system import Array
+
+SEEDS = range(5)
+LIMITS = {
+    "beam-one-impact": 5.0,
+    "beam-convoy-mixed": 2.5,
+    "truss-two-sensors": 1.0,
+    "bar-noisy": 2.5,
+    "axles": 1.0,
+}
+_REALISTIC = {"truth.kind": "realistic", "noise.process_variance": 0}
+REALISTIC = {
+    "beam-one-impact": (_REALISTIC | {"sensors": [{"kind": "displacement", "where": 15}]}, 2.0),
+    "axles": (_REALISTIC, 5.0),
+}
+
+
+def scores(name: str, changes: Mapping[str, Any], seeds: range = SEEDS) -> Array:
+    """The paper's PRD, Auto's PRD and its coverage: each input's mean over the seeds."""
+    rows = []
+    for seed in seeds:
+        scenario = forceid.preset(name).updated({**changes, "seed": seed})
+        experiment = pipeline.simulate(scenario)
+        paper = pipeline.evaluate(scenario, experiment).inputs
+        auto = pipeline.evaluate(scenario.updated({"method": "auto"}), experiment).inputs
+        errors = [[found.prd_percent for found in inputs] for inputs in (paper, auto)]
+        rows.append([*errors, [found.coverage_percent for found in auto]])
+    return np.mean(np.array(rows, dtype=float), axis=0)
+
+
+def _cells(values: Array) -> list[str]:
+    return [", ".join(f"{value:.3g}" for value in row) for row in values]
+
+
+def _matched(name: str) -> list[str]:
+    paper, auto, coverage = _cells(scores(name, {}))
+    targets = [f"≤ {LIMITS[name]:g}"] if name in LIMITS else []
+    if name != "axles":
+        targets.append("≤ the paper's" if name.startswith("vehicle") else "≤ half the paper's")
+    band = "90–99.5" if name.startswith("beam") else "≥ 90"
+    return [name, paper, auto, " and ".join(targets), coverage, band]
+
+
+def _realistic(name: str) -> list[str]:
+    changes, limit = REALISTIC[name]
+    paper, auto, coverage = _cells(scores(name, changes))
+    return [f"{name}, realistic", paper, auto, f"≤ {limit:g}", coverage, ""]
+
+
+def report() -> str:
+    header = ["Case", "Paper's method, PRD %", "Auto, PRD %", "Target", "Band covers, %", "Target"]
+    return "\n\n".join(
+        [
+            "## Auto: accuracy",
+            "Means over seeds 0 to 4, one figure for each unknown. Both methods get the same "
+            "records, and Auto is told nothing about the noise. The realistic cases have no "
+            "process noise and no error in stiffness, mass or damping; the beam has mid-span "
+            "displacement alone. The band does not allow for the modes that a model leaves out.",
+            table(header, [*map(_matched, catalogue()), *map(_realistic, REALISTIC)]),
+        ]
+    )
+
+
+if __name__ == "__main__":
+    print(report())

@@ -1,0 +1,102 @@
+"""Auto's filter and smoother against statsmodels and FilterPy, and its growth with the record."""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+
+import forceid
+from benchmarks.auto_rivals import Contest, difference
+from benchmarks.measure import table
+from forceid import pipeline
+
+_CASES = {
+    "beam-one-impact": {"duration": 100.0},
+    "vehicle-class-a": {},
+    "axles": {},
+    # With the preset's own precise sensors, statsmodels loses every digit.
+    "truss-blast": {"duration": 30.0, "noise.level": 1.0},
+}
+_AGREEMENT = 1e-4
+
+
+def _times(*actions: Callable[[], object], rounds: int = 5) -> list[float]:
+    """The least processor time of each. They take turns, so that a busy machine slows all alike."""
+    best = [float("inf")] * len(actions)
+    for _ in range(rounds):
+        for i, action in enumerate(actions):
+            start = time.process_time()
+            action()
+            best[i] = min(best[i], time.process_time() - start)
+    return best
+
+
+def _against_libraries(name: str) -> list[object]:
+    contest = Contest.of(forceid.preset(name).updated(_CASES[name]))
+    ours, theirs = (
+        [partial(f, smooth) for smooth in (False, True)]
+        for f in (contest.ours, contest.statsmodels)
+    )
+    gap = max(difference(a(), b()) for a, b in zip(ours, theirs, strict=True))
+    gap = max(gap, difference(ours[0](), contest.filterpy()))
+    if not gap < _AGREEMENT:
+        raise AssertionError(f"On {name} the results differ by {gap:.1e}.")
+    filtering, smoothing, their_filtering, their_smoothing, filterpy = _times(
+        *ours, *theirs, contest.filterpy
+    )
+    (samples, sensors), states = contest.z.shape, contest.model.states
+    return [
+        name + (", time-varying" if len(contest.model.varying) else ""),
+        f"{states}, {sensors}, {samples:,}",
+        1e6 * filtering / samples,
+        their_filtering / filtering,
+        "≥ 8" if states <= 6 else "≥ 3",
+        filterpy / filtering,
+        1e6 * smoothing / samples,
+        their_smoothing / smoothing,
+        "≥ 5",
+        f"{gap:.0e}",
+    ]
+
+
+def _whole_run() -> list[object]:
+    scenario = forceid.preset("beam-one-impact").updated({"method": "auto"})
+    run, rival = _times(partial(forceid.run, scenario), Contest.of(scenario).filterpy, rounds=10)
+    return ["A whole run of beam-one-impact, in FilterPy filter passes", run / rival, "< 5"]
+
+
+def _growth() -> list[list[object]]:
+    runs = []
+    for duration in (1e3, 1e4):
+        changes = {"method": "auto", "duration": duration}
+        scenario = forceid.preset("beam-one-impact").updated(changes)
+        runs.append(partial(pipeline.evaluate, scenario, pipeline.simulate(scenario)))
+    short, long = _times(*runs, rounds=3)
+    tracemalloc.start()
+    samples = runs[1]().record.samples
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return [
+        ["Time for 1,000,000 samples over time for 100,000", long / short, "≤ 10, linear"],
+        ["Numbers held a sample at 1,000,000 samples", peak / 8 / samples, "no covariances"],
+    ]
+
+
+def report() -> str:
+    header = ["Model", "States, sensors, samples", "Filter, µs a sample", "× statsmodels", "Target"]
+    header += ["× FilterPy", "Smoother, µs a sample", "× statsmodels", "Target", "Largest gap"]
+    return "\n\n".join(
+        [
+            "## Auto: speed",
+            "Each library gets the same modal model with a random walk for each force, and returns "
+            "the force's mean and variance. statsmodels runs with `tolerance=0` and smooths the "
+            "state alone. The figures are the best of five processor times, and the gap is the "
+            "largest relative difference between the results. The truss has 1 % noise.",
+            table(header, map(_against_libraries, _CASES)),
+            table(["Tuning included", "Figure", "Target"], [_whole_run(), *_growth()]),
+        ]
+    )
+
+
+if __name__ == "__main__":
+    print(report())
