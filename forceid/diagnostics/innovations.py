@@ -11,8 +11,13 @@ from forceid.system import Array, LinearSystem
 _LARGE, _SMALL, _IDLE = 2.0, 0.3, 0.05
 _LAGS = (1, 2, 3, 5, 8)
 _PATTERN = 0.3
-_MISFIT = 0.5
+_MISFIT, _EXACT = 0.5, 1e-7
 _ERRORS = "The errors in predicting each next reading (the innovations)"
+_NOTHING_LEFT = Diagnostic(
+    True,
+    "No prediction errors to test",
+    "The estimate explains the readings exactly, so nothing is left to test the model.",
+)
 
 
 def check_innovations(
@@ -23,8 +28,9 @@ def check_innovations(
     whitened, counts = np.where(present, whitened, 0.0), np.maximum(present.sum(axis=0), 1)
     energies = _products(whitened, whitened)
     sizes, size = np.sqrt(energies / counts), float(np.sqrt(energies.sum() / counts.sum()))
+    misses = _misses(record.measurements[window], estimate.responses[window])
     if estimate.input_std is None:
-        return _judge_fit(system, record.measurements[window], estimate.responses[window], size)
+        return _judge_fit(system, misses, size)
     if size > _LARGE:
         text = (
             f"{_ERRORS} are {_times(size)} what the method expects, so the band is too narrow. "
@@ -33,6 +39,9 @@ def check_innovations(
         return Diagnostic(False, "Prediction errors are too large", text)
     if sizes.max() < _SMALL:
         return _judge_small(system, estimate, float(sizes.max()))
+    # Without sensor noise, what is left to predict is the force itself, which is seldom white.
+    if estimate.choices and misses.max() < _EXACT:
+        return _NOTHING_LEFT
     products = np.array([_products(whitened[lag:], whitened[:-lag]) for lag in _LAGS])
     patterns = np.abs(products).max(axis=0) / np.where(sizes > _IDLE, energies, np.inf)
     excess = patterns / np.maximum(_PATTERN, 4 / np.sqrt(counts))
@@ -50,8 +59,7 @@ def check_innovations(
 
 def _judge_small(system: LinearSystem, estimate: Estimate, size: float) -> Diagnostic:
     if estimate.choices or len(system.outputs) <= len(system.inputs):
-        text = "The estimate explains the readings exactly, so nothing is left to test the model."
-        return Diagnostic(True, "No prediction errors to test", text)
+        return _NOTHING_LEFT
     text = (
         f"{_ERRORS} are only {_times(size)} what the method expects, so it trusts the sensors too "
         "little and the band is too wide. Assume less noise, or use Auto."
@@ -59,12 +67,16 @@ def _judge_small(system: LinearSystem, estimate: Estimate, size: float) -> Diagn
     return Diagnostic(False, "Prediction errors are too small", text)
 
 
-def _judge_fit(system: LinearSystem, measured: Array, fitted: Array, size: float) -> Diagnostic:
-    """For least squares on the innovations, which are not white while the force changes."""
+def _misses(measured: Array, fitted: Array) -> Array:
+    """By what share of its size each fitted response misses the measured one."""
     present = ~np.isnan(measured)
     misses, measured = np.where(present, measured - fitted, 0.0), np.where(present, measured, 0.0)
     energies = _products(measured, measured)
-    shares = np.sqrt(_products(misses, misses) / np.where(energies > 0, energies, np.inf))
+    return np.sqrt(_products(misses, misses) / np.where(energies > 0, energies, np.inf))
+
+
+def _judge_fit(system: LinearSystem, shares: Array, size: float) -> Diagnostic:
+    """For least squares on the innovations, which are not white while the force changes."""
     if shares.max() > _MISFIT and size > _LARGE:
         text = (
             f"The fitted {system.outputs[int(shares.argmax())].name} misses the measured one by "

@@ -63,3 +63,7 @@ def test_correlated_innovations_of_the_right_size_are_noticed():
     coloured = replace(result.estimate, whitened=(white + np.roll(white, 1)) / 2**0.5)
     verdict = diagnose(result.system, result.record, coloured)[-1]
     assert (verdict.passed, verdict.title) == (False, "Prediction errors follow a pattern")
+
+
+def test_no_false_alarm_on_a_noise_free_record():
+    assert not failures("axles", {"method": "auto", "noise.level": 0})
