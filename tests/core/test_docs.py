@@ -42,7 +42,8 @@ def test_commands_of_the_readme_run(tmp_path, monkeypatch):
 def test_the_example_of_a_new_estimator_needs_nothing_else():
     """In a process of its own, since the new method would join every later test."""
     (code,) = blocks("docs/architecture.md", "python")
-    use = "import forceid; print(forceid.run(forceid.preset('bar-10hz').updated({'method': 'static'})).mean_error())"
+    scenario = "forceid.preset('bar-10hz').updated({'method': 'static'})"
+    use = f"import forceid; print(forceid.run({scenario}).mean_error())"
     done = subprocess.run(
         [sys.executable, "-c", f"{code}\n{use}"], cwd=ROOT, capture_output=True, check=True
     )
