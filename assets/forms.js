@@ -5,12 +5,13 @@
   let touched = []; // the keys of the last two fields that the user had a hand on
 
   const read = (data, key) => key.split(".").reduce((node, part) => node?.[part], data);
+  const copy = (data) => JSON.parse(JSON.stringify(data)); // which also parts entries that were one object
   const parentOf = (key) => key.slice(0, key.lastIndexOf("."));
 
   function write(data, key, value) {
     const parts = key.split(".");
     const last = parts.pop();
-    parts.reduce((node, part) => (node[part] ??= {}), data)[last] = structuredClone(value);
+    parts.reduce((node, part) => (node[part] ??= {}), data)[last] = copy(value);
   }
 
   function written(value) {
@@ -57,7 +58,7 @@
     if (change.set) {
       for (const [key, value] of Object.entries(change.set)) write(draft, key, value);
     } else if (change.replace) {
-      return structuredClone(change.replace);
+      return copy(change.replace);
     } else if (change.append) {
       const list = read(draft, change.append) ?? [];
       const item = change.from ? read(draft, change.from) : change.item ?? list.at(-1) ?? {};
@@ -85,7 +86,7 @@
       const sliding = id.part === "log" || id.part === "slider";
       return display(id, read(data, id.key), value, sliding && dash_component_api.getLayout(id).props);
     };
-    let draft = structuredClone(stored);
+    let draft = copy(stored);
     const causes = triggered.map((cause) => cause.prop_id);
     // Controls also report when the server draws them; then it is a whole region at once.
     const reporting = controls.filter(({ id }) => causes.includes(`${dash_component_api.stringifyId(id)}.value`));

@@ -71,7 +71,7 @@ def _is_own(scenario: forceid.Scenario, answer: dict[str, Any]) -> bool:
 def _with_monte_carlo(url: str, users: list[User]) -> tuple[list[Any], float]:
     """The users' replies, and how many bridges the job got through meanwhile."""
     teacher = User(url, USERS).session
-    study = {"scenario": forceid.preset("axles").to_dict(), "samples": 100_000}
+    study: dict[str, Any] = {"scenario": forceid.preset("axles").to_dict(), "samples": 100_000}
     job = teacher.post(f"{url}/jobs/uncertainty", json={"study": study, "monte_carlo": True}).json()
     address = f"{url}/jobs/uncertainty/{job['id']}"
     for _ in range(120):
@@ -109,7 +109,7 @@ def report() -> str:
         sizes = _memory(server, users)
     together = np.percentile([reply[0] for reply in replies], 95)
     answered = [(scenario, answer) for _, scenario, answer in replies if answer["tiles"]]
-    rows = [
+    rows: list[list[object]] = [
         ["Requests that failed", f"{len(replies) - len(answered)} of {len(replies)}", "0"],
         ["Results that were not the user's own", sum(not _is_own(*pair) for pair in answered), "0"],
         ["95th percentile, one user alone, ms", 1e3 * alone, ""],

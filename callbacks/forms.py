@@ -1,6 +1,8 @@
 """What every page's form shares: keeping controls in step, flagging faults, and share links."""
 
 import hashlib
+import json
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any
@@ -129,14 +131,14 @@ def connect_job(
 
 
 def show_answer(app: Dash, name: str, view: Mapping[str, str]) -> None:
-    @app.callback(
+    """In the browser, since a job's answer may be too large to send back to the server."""
+    app.clientside_callback(
+        f"(answer) => {json.dumps(list(view))}.map("
+        "(part) => answer?.value?.[part] ?? dash_clientside.no_update)",
         [Output(f"{name}-{part}", prop, allow_duplicate=True) for part, prop in view.items()],
         Input(f"{name}-answer", "data"),
         prevent_initial_call=True,
     )
-    def show(answer: Any) -> list[Any]:
-        value = answer_value(answer)
-        return [value.get(part, no_update) for part in view]
 
 
 def redraw(
@@ -160,9 +162,16 @@ def redraw(
 
 
 def status(form: str, error: InputError | None = None, link: str = "") -> dict[str, Any]:
-    """For the store `{form}-faults`: what to flag where, or else the page's share link."""
+    """For the store `{form}-faults`: what to flag where, or else the page's share link.
+
+    A flag stands at its control, so its message need not spell out the key.
+    """
     faults = [
-        {"key": fault.key, "message": str(fault), "remedy": fault.remedy and asdict(fault.remedy)}
+        {
+            "key": fault.key,
+            "message": re.sub(r" \([\w.]+\) is ", " is ", str(fault), count=1),
+            "remedy": fault.remedy and asdict(fault.remedy),
+        }
         for fault in ([] if error is None else [error, *error.others])
     ]
     return {"form": form, "link": link, "faults": faults}
@@ -173,11 +182,3 @@ def entry(data: Any, key: str) -> Any:
     if not isinstance(data, dict) or data.get(key) is None:
         raise PreventUpdate
     return data[key]
-
-
-def answer_value(answer: Any) -> dict[str, Any]:
-    """What a job returned. The job's own panel shows a failure."""
-    value = entry(answer, "value")
-    if not isinstance(value, dict):
-        raise PreventUpdate
-    return value

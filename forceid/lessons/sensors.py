@@ -47,7 +47,7 @@ slow tank and a brief impact, and has one sensor.
     correct=1,
     explanation=r"""
 A bridge that holds still under a weight does not accelerate: the factor $\omega^2$ removes slow
-loads. The impact still shows. Try it, and see the band open to admit what the sensor cannot know.
+loads. The impact still shows. Try it: the estimate looks clean, and the tank is simply not in it.
 Then move the sensor towards a support, where $\sin(\pi x/L)$ removes everything.
 """,
     scenario=preset("beam-one-impact").updated(

@@ -42,7 +42,7 @@ def tile(page, label):
 
 
 def expect_error_of(page, result):
-    expect(tile(page, "PRD")).to_have_text(percent(result.mean_error()), timeout=120_000)
+    expect(tile(page, "PRD")).to_have_text(percent(result.mean_error()), timeout=60_000)
 
 
 def plotted(page, graph, script="plot => plot.data.map(trace => trace.name)"):

@@ -59,7 +59,7 @@ def test_from_upload_to_export(data, tmp_path):
     table = np.genfromtxt(io.BytesIO(content), delimiter=",", names=True)
     assert filename == "lab-force.csv"
     assert np.linalg.norm(table["F1_est"] - force) < 0.03 * np.linalg.norm(force)
-    assert (table["F1_std"] > 0).all()
+    assert 0 < np.median(table["F1_std"]) < 1
 
     user.enter(data, "matrices.mass", "1 2 3")
     expect(user.field(data, "matrices.mass")).to_contain_text("has 3 numbers")

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -20,8 +21,9 @@ def click_point(page, graph, x, y):
     left, top = user.plotted(page, graph, pixels)
     page.mouse.move(left - 1, top)
     page.mouse.move(left, top)
-    expect(page.locator(f"#{graph} .hovertext")).to_be_visible()
+    label = page.locator(f"#{graph} .hovertext").text_content()
     page.mouse.click(left, top)
+    return label
 
 
 def test_a_point_of_a_map_opens_the_run_that_it_shows(page, new_page, base_url):
@@ -54,13 +56,12 @@ def test_curves_mark_failures_and_open_the_seed_that_was_clicked(page, base_url)
     user.enter(page, "axes.0.count", 4)
     expect(page.get_by_text("6 of the runs failed")).to_be_visible()
     expect(user.legend(page, "ranking-plot")).to_have_text(["Lowered", "Raised"])
-    errors = {
-        seed: forceid.run(BEAM.updated({"sensors.0.where": 20, "seed": seed, "method": "constant"}))
-        for seed in range(3)
-    }
-    highest = max(errors.values(), key=lambda result: result.mean_error())
-    click_point(page, "sensitivity-plot", 20, highest.mean_error() + 0.1)
-    user.expect_error_of(page, highest)
+    label = click_point(page, "sensitivity-plot", 20, 25)
+    seed, error = re.fullmatch(r"Constant γ = 0.9, seed (\d)at 20: PRD (.*) %", label).groups()
+    result = forceid.run(BEAM.updated({"sensors.0.where": 20, "seed": seed, "method": "constant"}))
+    assert float(error) == pytest.approx(result.mean_error(), abs=0.05)
+    user.expect_error_of(page, result)
+    assert forceid.Scenario.from_dict(user.linked(page)["scenario"]) == result.scenario
 
 
 def test_a_long_sweep_shows_progress_and_can_be_cancelled(page, base_url):

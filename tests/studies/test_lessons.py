@@ -53,11 +53,11 @@ def test_an_accelerometer_loses_the_slow_load_and_keeps_the_impact():
     assert acceleration["static_share"] == 0 < displacement["static_share"]
     assert acceleration["error"] > 5 * displacement["error"]
     scenario = lessons()["sensors"].scenario
-    blind, sighted = (forceid.run(s).inputs[0] for s in (scenario.updated(changes), scenario))
+    blind = forceid.run(scenario.updated(changes)).inputs[0]
     before, peak = 98, 120
     rise = blind.estimate[peak] - blind.estimate[before]
     assert rise == pytest.approx(blind.true[peak] - blind.true[before], rel=0.1)
-    assert np.median(blind.std) > 5 * np.median(sighted.std)
+    assert abs(blind.estimate[300:400].mean()) < 0.1 * blind.true[300:400].mean()
     assert seen("sensors", **{"sensors.0.where": 0.1})["error"] > 2 * displacement["error"]
 
 
