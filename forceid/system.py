@@ -44,7 +44,8 @@ class LinearSystem:
     Each matrix is a stack with time first: of length 1 if constant, else one a sample. Use
     `LinearSystem.constant` for plain matrices. The columns of B and D are the unknown `inputs`,
     then the `known_inputs`. With `time_step` set the model is already sampled at that step,
-    and reads x[k+1] = A x[k] + B u[k].
+    and reads x[k+1] = A x[k] + B u[k]. `whole_inputs` says that white noise on an input is part of
+    the force sought, and not the papers' process noise.
     """
 
     A: Array
@@ -55,6 +56,7 @@ class LinearSystem:
     outputs: tuple[Channel, ...]
     known_inputs: tuple[Channel, ...] = field(default=(), kw_only=True)
     time_step: float | None = field(default=None, kw_only=True)
+    whole_inputs: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         n, p = np.shape(self.A)[-1], len(self.outputs)

@@ -6,7 +6,7 @@ from forceid.diagnostics.innovations import check_innovations
 from forceid.diagnostics.sensors import check_sensors
 from forceid.diagnostics.steadiness import check_lag, check_noise
 from forceid.diagnostics.verdict import Diagnostic
-from forceid.estimators.base import Estimate
+from forceid.estimators.base import HITS_PRIOR, Estimate
 from forceid.record import Record
 from forceid.system import LinearSystem
 
@@ -26,7 +26,7 @@ def diagnose(system: LinearSystem, record: Record, estimate: Estimate) -> tuple[
         first = min(max(peak - _MOST_SAMPLES // 2, 0), record.samples - _MOST_SAMPLES)
         window = slice(first, first + _MOST_SAMPLES)
     checks = (
-        check_sensors(system, record),
+        check_sensors(system, record, any(q.value == HITS_PRIOR for q in estimate.choices)),
         check_noise(system, record.time_step, estimate, window),
         check_lag(record.time_step, estimate, window),
         check_innovations(system, record, estimate, window),

@@ -57,7 +57,7 @@ def _judge_band(system: LinearSystem, shares: Array) -> Diagnostic:
     name, share = system.inputs[int(shares.argmax())].name, shares.max()
     if share <= _DOUBTFUL:
         text = f"Where the sensors see it well, its uncertainty is {_percent(share)} of its size."
-        return Diagnostic(True, "The force stands out from the noise", text)
+        return Diagnostic(True, "The estimate stands out from the noise", text)
     text = (
         f"The 95 % band of {name} is as wide as the estimate itself, so the record says little "
         "about it. Add a precise displacement or strain sensor near the load."

@@ -9,6 +9,9 @@ from forceid.fields import Section
 from forceid.record import Record
 from forceid.system import Array, LinearSystem
 
+HITS_PRIOR = "separate hits"
+"""Among an estimate's choices, it says that the force was found to be brief blows."""
+
 
 @dataclass(frozen=True)
 class Quantity:

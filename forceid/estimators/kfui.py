@@ -23,8 +23,6 @@ _STATIC = ("displacement", "strain")
 """Any feedthrough of these sensors stands in for modes left out, and cannot carry the filter."""
 _PROBES = 41
 _INDEPENDENT = 1e-9
-_MISFIT = 2.0
-"""The size of the whitened innovations, 1 when all is well, above which the band is in doubt."""
 
 
 class KfUi(Method):
@@ -59,8 +57,7 @@ class KfUi(Method):
             jump,
             *_start(system, known[0], tuning, jump),
         )
-        warnings = _lost_in_noise(system, inputs, std) + _misfit(whitened)
-        return Estimate(inputs, fitted + direct, innovations, whitened, std, warnings=warnings)
+        return Estimate(inputs, fitted + direct, innovations, whitened, std)
 
 
 def _side_by_side(left: Array, right: Array) -> Array:
@@ -110,27 +107,3 @@ def _check_feedthrough(system: LinearSystem, feedthrough: Array) -> None:
             f"KF-UI needs an independent accelerometer for each of the {acting.max()} loads, and "
             f"these sensors give {ranks.max()}. Add an accelerometer near each load."
         )
-
-
-def _lost_in_noise(system: LinearSystem, inputs: Array, std: Array) -> tuple[str, ...]:
-    """Judged on the better quarter of the samples, since a moving load may be absent for long."""
-    doubt, size = np.quantile(std, 0.25, axis=0), np.sqrt(np.mean(inputs**2, axis=0))
-    return tuple(
-        f"KF-UI's standard deviation of {channel.name}, about {doubt[i]:.2g} {channel.unit}, is "
-        "as large as the estimate. Add a displacement or strain sensor and an accelerometer near "
-        "the load, or use Auto."
-        for i, channel in enumerate(system.inputs)
-        if doubt[i] > size[i] / 2
-    )
-
-
-def _misfit(whitened: Array) -> tuple[str, ...]:
-    tested = whitened[~np.isnan(whitened)]
-    size = np.sqrt(tested @ tested / max(len(tested), 1))
-    if size <= _MISFIT:
-        return ()
-    return (
-        f"The readings stray from KF-UI's model by {size:,.1f} times what it expects, so its band "
-        "is too narrow and the estimate may be far off. It takes the model as exact and the load "
-        "as constant over each step. Check the assumed noise, or use Auto.",
-    )

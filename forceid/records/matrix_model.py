@@ -1,7 +1,7 @@
 """A user's own mass, damping and stiffness matrices."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any, Self
 
@@ -72,7 +72,7 @@ class MatrixModel:
 
     def system(self, sensors: Sequence[Sensor]) -> LinearSystem:
         unit = np.eye(len(self.mass))
-        return second_order_system(
+        system = second_order_system(
             self.mass,
             self.damping,
             self.stiffness,
@@ -81,6 +81,7 @@ class MatrixModel:
             sensors,
             unit[[self.places.index(sensor.place) for sensor in sensors]],
         )
+        return replace(system, whole_inputs=True)
 
 
 def _check_keys(values: Mapping[str, Any]) -> None:

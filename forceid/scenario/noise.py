@@ -110,6 +110,8 @@ class Assumed(Section):
             process_variance = self.process_variance
         if self.measurement_variance is not None:
             sensor_variances = np.full(len(sensor_variances), self.measurement_variance)
+        # A sensor on a support has no signal to take a share of. Any variance serves for it.
+        sensor_variances = np.where(sensor_variances > 0, sensor_variances, sensor_variances.max())
         if not sensor_variances.min() >= 1e-60:
             raise InputError(
                 "This method divides by each sensor's noise variance, and one of them is zero. "

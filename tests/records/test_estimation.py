@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import signal
 
 import forceid
 from benchmarks.records import CASES, scores
@@ -266,3 +267,23 @@ def test_commands_ask_for_the_rate_and_then_work(tmp_path, capsys):
     printed = json.loads(capsys.readouterr().out)["inputs"][0]
     assert printed["prd_percent"] == pytest.approx(expected.mean_error(), rel=1e-2)
     assert out.read_text().startswith("time_s,F1_true,F1_est,F1_std,displacement@1_measured")
+
+
+def test_a_broadband_force_on_ones_own_model_is_reported_whole():
+    rng = np.random.default_rng(0)
+    time = np.arange(1500) / 100
+    force = np.sin(time) + rng.normal(size=len(time))
+    outputs = ([[1, 0], [0, 1]], [[0], [0]])
+    motion = signal.lsim(
+        ([[0, 1.0], [-400, -4]], [[0], [0.5]], *outputs), force, time, interp=False
+    )[1]
+    motion += 0.003 * motion.std(axis=0) * rng.normal(size=motion.shape)
+    model = {"mass": [[2]], "damping": [[8]], "stiffness": [[800]], "forces": [1]}
+    result = forceid.estimate(
+        model, motion, 100, ["displacement@1", "velocity@1"], measured_force=force
+    )
+    assert result.mean_error() < 10
+
+    smooth = forceid.invert(replace(result.system, whole_inputs=False), result.record)
+    assert np.std(smooth.inputs[0].estimate - np.sin(time)) < 0.3
+    assert any("taken for process noise" in warning for warning in smooth.warnings)

@@ -220,6 +220,6 @@ def test_a_record_too_long_to_hold_is_refused():
 
 
 def test_kfui_warns_when_its_model_does_not_fit():
-    assert not forceid.run(PAPER).estimate.warnings
-    (warning,) = forceid.run(PAPER.updated({"truth.kind": "realistic"})).estimate.warnings
+    assert not forceid.run(PAPER).warnings
+    (warning,) = forceid.run(PAPER.updated({"truth.kind": "realistic"})).warnings
     assert "band is too narrow" in warning

@@ -9,7 +9,7 @@ from forceid.errors import InputError
 from forceid.estimators.auto import budget
 from forceid.estimators.auto.choices import describe
 from forceid.estimators.auto.drift import without_drift
-from forceid.estimators.auto.fitting import Problem, at_levels
+from forceid.estimators.auto.fitting import Fit, Problem, at_levels
 from forceid.estimators.auto.model import VAGUE, first_state, join
 from forceid.estimators.auto.plant import Plant
 from forceid.estimators.auto.selection import select, white_part_is_force
@@ -20,6 +20,7 @@ from forceid.record import Record
 from forceid.system import Array, LinearSystem
 
 _FEWEST_SAMPLES = 8
+_RIVALS = 0.5
 
 
 class Auto(Method):
@@ -49,7 +50,8 @@ class Auto(Method):
         share = max(0.3, 1 - samples / 1e6)
         with progress.stage(0.0, share):
             selection = select(problem, causal=self.online)
-        best, total = selection.best, white_part_is_force(selection.best)
+        best = selection.best
+        total = white_part_is_force(best) or (system.whole_inputs and best.form.order > 0)
         # Without feedthrough, a sample says next to nothing about the input of the same instant.
         lagged = self.online and not system.D[:, :, :m].any()
         model = join(plant, best.form, total=total, lagged=lagged)
@@ -75,8 +77,20 @@ class Auto(Method):
             np.sqrt(variances),
             delay=int(lagged),
             choices=describe(system, record.time_step, best, total, used),
-            warnings=warnings,
+            warnings=warnings + (() if total else _left_out(system, best, inputs)),
         )
+
+
+def _left_out(system: LinearSystem, best: Fit, inputs: Array) -> tuple[str, ...]:
+    """A white part that rivals the smooth one must not vanish without a word."""
+    m, sizes = len(system.inputs), np.sqrt(np.mean(inputs**2, axis=0))
+    white = best.std[m : len(best.model.driven)]
+    return tuple(
+        f"A random load of about {std:.2g} {channel.unit} also acts as {channel.name} does. It was "
+        "taken for process noise and is not in the estimate."
+        for channel, std, size in zip(system.inputs, white, sizes, strict=False)
+        if std > _RIVALS * size > 0
+    )
 
 
 def _usable(system: LinearSystem, z: Array) -> tuple[Array, Array, tuple[str, ...]]:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from forceid import progress
-from forceid.estimators.base import Estimate, Quantity
+from forceid.estimators.base import HITS_PRIOR, Estimate, Quantity
 from forceid.records.calibration.drift import followed
 from forceid.records.calibration.response import Response
 from forceid.records.calibration.sparse import ECHO, WIDTH, Evidence, Pass, settled, smoothed
@@ -51,7 +51,7 @@ def estimate_hits(
     wide[:, :, live] = track.outputs[:, :-1], track.innovations, track.whitened
     variance = _variance(best, max(evidence.misfit, float(np.median(unexplained))))
     choices = (
-        Quantity("prior", "Prior on the force", "separate hits"),
+        Quantity("prior", "Prior", HITS_PRIOR),
         Quantity("modes", "Modes", "as calibrated" if best.response is response else "refitted"),
         *(
             Quantity(f"noise_std.{sensor.name}", f"Noise, {sensor.name}", float(std), sensor.unit)

@@ -129,7 +129,7 @@ class CalibratedModel:
                 f"of {0.4 / time_step:.4g} Hz or less."
             )
         kinds = {unit: kind for kind, unit in SENSOR_UNITS.items()}
-        return LinearSystem.constant(
+        system = LinearSystem.constant(
             *self._response.matrices(),
             (Channel(self.force_name, self.force_unit, "force"),),
             tuple(
@@ -138,6 +138,7 @@ class CalibratedModel:
             ),
             time_step=1 / self.sample_rate,
         )
+        return replace(system, whole_inputs=True)
 
     def invert(self, record: Record, method: Method, tuning: Tuning | None = None) -> Estimate:
         """The force at each sample of a record of `columns`, at any rate that covers the band."""
