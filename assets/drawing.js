@@ -9,7 +9,9 @@
 
   function unpack(values) {
     if (typeof values === "number") return [values];
-    const bytes = Uint8Array.from(atob(values.bdata), (character) => character.charCodeAt(0));
+    const raw = atob(values.bdata);
+    const bytes = new Uint8Array(raw.length);
+    for (let i = 0; i < raw.length; i++) bytes[i] = raw.charCodeAt(i);
     return new (values.dtype === "f4" ? Float32Array : Float64Array)(bytes.buffer);
   }
 

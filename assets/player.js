@@ -8,13 +8,13 @@
   let share = 0; // of the record
   let chosen = false; // whether the user has picked the moment
   let playing = 0;
+  let size = {}; // of the stage; measuring it at each frame would force a layout
 
   const frame = () => Math.round(share * (scene.time.length - 1));
 
   function show() {
-    const stage = byId("drawing");
-    if (!scene || !stage.clientWidth) return;
-    stage.innerHTML = dash.drawing.draw(scene, frame(), stage.clientWidth, stage.clientHeight);
+    if (!scene || !size.width) return;
+    byId("drawing").innerHTML = dash.drawing.draw(scene, frame(), size.width, size.height);
     Object.assign(scrubber(), { max: scene.time.length - 1, value: frame() });
     byId("clock").textContent = `${scene.time[frame()].toFixed(scene.time.at(-1) < 2 ? 3 : 2)} s`;
     placeCursor();
@@ -47,7 +47,10 @@
       const input = Object.assign(document.createElement("input"), { type: "range", min: 0, ariaLabel: "Time" });
       input.oninput = () => seek(input.valueAsNumber);
       byId("scrubber").append(input);
-      new ResizeObserver(show).observe(byId("drawing"));
+      new ResizeObserver(([{ contentRect }]) => {
+        size = contentRect;
+        show();
+      }).observe(byId("drawing"));
     }
     return byId("scrubber").firstChild;
   }

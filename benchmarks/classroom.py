@@ -46,12 +46,10 @@ class User:
         reply = self.session.post(f"{self.url}/_dash-update-component", json=body, timeout=60)
         seconds = time.perf_counter() - started
         answer = reply.json().get("response", {}) if reply.ok else {}
-        self.shapes = answer.get("workbench-shapes", {}).get("data", self.shapes)
-        return (
-            seconds,
-            scenario,
-            {key: answer.get(f"workbench-{key}") for key in ("faults", "tiles")},
-        )
+        update = answer.get("workbench-update", {}).get("data", {})
+        self.shapes = update.get("shapes", self.shapes)
+        tiles = update.get("regions", {}).get("tiles")
+        return seconds, scenario, {"link": update.get("link"), "tiles": tiles}
 
     def work(self) -> list[tuple[float, forceid.Scenario, dict[str, Any]]]:
         draw, replies = random.Random(self.number), []
@@ -63,8 +61,8 @@ class User:
 
 
 def _is_own(scenario: forceid.Scenario, answer: dict[str, Any]) -> bool:
-    shared = from_link(answer["faults"]["data"]["link"])["scenario"]
-    shown = str(answer["tiles"]["children"][0])
+    shared = from_link(answer["link"])["scenario"]
+    shown = str(answer["tiles"][0])
     return shared == scenario.to_dict() and percent(forceid.run(scenario).mean_error()) in shown
 
 

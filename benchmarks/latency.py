@@ -52,12 +52,13 @@ def _empty_app() -> Dash:
 
 
 def _release(page: Page, number: int) -> None:
-    box = page.get_by_role("slider").filter(visible=True).first.bounding_box()
+    slider = page.locator(".side [type=range], .dash-slider-root").filter(visible=True).first
+    box = slider.bounding_box()
     assert box is not None
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.move(x, y)
+    start, end = (box["x"] + share * box["width"] for share in ((0.8, 0.7), (0.7, 0.8))[number % 2])
+    page.mouse.move(start, box["y"] + box["height"] / 2)
     page.mouse.down()
-    page.mouse.move(x + (20 if number % 2 else -20), y)
+    page.mouse.move(end, box["y"] + box["height"] / 2)
     page.wait_for_timeout(150)
     page.mouse.up()
     page.wait_for_function(f"() => laps.length > {number}", polling=250)

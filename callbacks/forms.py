@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
+from dash import ClientsideFunction, Dash, Input, Output, State, no_update
 from dash.exceptions import PreventUpdate
 
 from callbacks.hosting import register_job
@@ -21,19 +21,9 @@ from layouts.scenario_form import Regions
 
 
 def connect_form(app: Dash, form: str) -> None:
-    every_control = {"form": form, "key": ALL, "part": ALL}
-    app.clientside_callback(
-        ClientsideFunction("forms", "edit"),
-        Output(f"{form}-draft", "data"),
-        Output(every_control, "value"),
-        Input(f"{form}-draft", "data"),
-        Input(f"{form}-action", "data"),
-        Input(every_control, "value"),
-        Input(f"{form}-refresh", "data"),
-        State("presets", "data"),
-    )
-    app.clientside_callback(ClientsideFunction("forms", "redrawn"), Input(f"{form}-shapes", "data"))
-    app.clientside_callback(ClientsideFunction("forms", "flag"), Input(f"{form}-faults", "data"))
+    """A callback changes the draft by writing a change to `{form}-action`, as a button would."""
+    app.clientside_callback(ClientsideFunction("forms", "obey"), Input(f"{form}-action", "data"))
+    app.clientside_callback(ClientsideFunction("forms", "update"), Input(f"{form}-update", "data"))
     app.clientside_callback(ClientsideFunction("router", "toast"), Input(f"{form}-toast", "data"))
 
 
@@ -43,7 +33,7 @@ def connect_link(
     """Open the address's fragment. `draft_from` gets its document, or None for a fresh start."""
 
     @app.callback(
-        Output(f"{form}-draft", "data", allow_duplicate=True),
+        Output(f"{form}-action", "data", allow_duplicate=True),
         Output(f"{form}-toast", "data"),
         Input(f"{form}-link", "data"),
         prevent_initial_call="initial_duplicate",
@@ -52,9 +42,9 @@ def connect_link(
         link = link if isinstance(link, dict) else {}
         fragment = str(link.get("fragment") or "")
         try:
-            return draft_from(from_link(fragment) if fragment else None), None
+            return {"replace": draft_from(from_link(fragment) if fragment else None)}, None
         except InputError as error:
-            fallback = draft_from(None) if link.get("first") else no_update
+            fallback = {"replace": draft_from(None)} if link.get("first") else no_update
             return fallback, f"This link could not be opened. {error}"
 
 
@@ -93,7 +83,7 @@ def connect_workbench(app: Dash, form: str, accept: Callable[[Scenario], Scenari
             scenario = accept(Scenario.from_dict(draft.get("scenario")))
         except InputError as error:
             return no_update, f"The Workbench's scenario cannot be used. {error}"
-        return {"message": {"set": {"scenario": scenario.to_dict()}}}, None
+        return {"set": {"scenario": scenario.to_dict()}}, None
 
 
 def connect_job(
@@ -141,40 +131,38 @@ def show_answer(app: Dash, name: str, view: Mapping[str, str]) -> None:
     )
 
 
-def redraw(
-    outlined: Callable[[], Regions], names: tuple[str, ...], drawn: Any
-) -> tuple[list[Any], Any]:
-    """The regions whose controls differ from those `drawn`, and the record of what is drawn now.
+def form_update(
+    form: str,
+    outlined: Callable[[], Regions],
+    drawn: Any,
+    error: InputError | None = None,
+    link: str = "",
+) -> dict[str, Any]:
+    """For the store `{form}-update`: the regions to draw, the faults to flag, and the share link.
 
-    Leaving the others alone keeps the focus and the latency where they are.
+    `drawn` is the store `{form}-shapes`. Only regions whose controls differ from it are built.
     """
+    faults = [] if error is None else [error, *error.others]
+    update = {"form": form, "link": link, "faults": list(map(_fault, faults)), "regions": {}}
     try:
         regions = outlined()
     except InputError:
-        return [no_update] * len(names), no_update
+        return update
     drawn = drawn if isinstance(drawn, dict) else {}
-    shapes = drawn | {
+    shapes = {
         name: hashlib.sha256(repr(shape).encode()).hexdigest()[:12]
         for name, (shape, _) in regions.items()
     }
-    children = [no_update if drawn.get(n) == shapes.get(n) else regions[n][1]() for n in names]
-    return children, no_update if shapes == drawn else shapes
+    built = {
+        name: build() for name, (_, build) in regions.items() if drawn.get(name) != shapes[name]
+    }
+    return update | {"regions": built, "shapes": drawn | shapes} if built else update
 
 
-def status(form: str, error: InputError | None = None, link: str = "") -> dict[str, Any]:
-    """For the store `{form}-faults`: what to flag where, or else the page's share link.
-
-    A flag stands at its control, so its message need not spell out the key.
-    """
-    faults = [
-        {
-            "key": fault.key,
-            "message": re.sub(r" \([\w.]+\) is ", " is ", str(fault), count=1),
-            "remedy": fault.remedy and asdict(fault.remedy),
-        }
-        for fault in ([] if error is None else [error, *error.others])
-    ]
-    return {"form": form, "link": link, "faults": faults}
+def _fault(error: InputError) -> dict[str, Any]:
+    """A flag stands at its control, so its message need not spell out the key."""
+    message = re.sub(r" \([\w.]+\) is ", " is ", str(error), count=1)
+    return {"key": error.key, "message": message, "remedy": error.remedy and asdict(error.remedy)}
 
 
 def entry(data: Any, key: str) -> Any:

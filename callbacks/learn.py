@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, no_update
 
-from callbacks.forms import connect_form, connect_job, entry, redraw, status
+from callbacks.forms import connect_form, connect_job, entry, form_update
 from forceid.errors import InputError
 from forceid.hosting import Job
 from forceid.hosting.store import UnavailableError, store
@@ -16,26 +16,25 @@ from forceid.plots.traces import packed
 from forceid.scenario.keys import value_at
 from forceid.studies.reproduction import PAPERS, reproduce, reproduction_work
 from layouts import learn as page
-from layouts.learn import FORM, REGIONS, TOPICS
+from layouts.learn import FORM, TOPICS
 from layouts.parts import card, rich
 from layouts.scenario_form import Regions
 from layouts.shell import workbench_address
 
 # A paper's table is the same for everybody, so a class computes it once.
 _TABLE_SECONDS = 3600
+# These regions hold TeX, which only Dash's own Markdown component typesets.
+_TYPESET = ("text", "quiz")
 
 
 def register(app: Dash) -> None:
     connect_form(app, FORM)
+    app.callback(Output(f"{FORM}-action", "data"), Input(f"{FORM}-link", "data"))(
+        lambda link: {"replace": _open(link)}
+    )
     app.callback(
-        Output(f"{FORM}-draft", "data", allow_duplicate=True),
-        Input(f"{FORM}-link", "data"),
-        prevent_initial_call="initial_duplicate",
-    )(_open)
-    app.callback(
-        [Output(f"{FORM}-{name}", "children") for name in REGIONS],
-        Output(f"{FORM}-shapes", "data"),
-        Output(f"{FORM}-faults", "data"),
+        Output(f"{FORM}-update", "data"),
+        [Output(f"{FORM}-{name}", "children") for name in _TYPESET],
         Output("learn-plot", "figure"),
         Output("learn-sentence", "children"),
         Output("learn-onward", "children"),
@@ -62,10 +61,11 @@ def _lesson(name: str) -> Lesson:
 
 def _show(draft: Any, drawn: Any) -> tuple[Any, ...]:
     topic = str(entry(draft, "topic"))
-    regions: Regions = dict.fromkeys(REGIONS, (None, list))
+    regions: Regions = {}
+    fault = None
     view: list[Any] = [no_update] * 3
     if topic in TOPICS:
-        state, wanted = status(FORM, link=topic), {"paper": TOPICS[topic]}
+        wanted = {"paper": TOPICS[topic]}
     else:
         lesson, wanted = _lesson(topic), None
         topic = lesson.name
@@ -76,12 +76,13 @@ def _show(draft: Any, drawn: Any) -> tuple[Any, ...]:
             "controls": (topic, lambda: page.lesson_controls(lesson)),
         }
         try:
-            view, state = _observe(lesson, draft.get("scenario")), status(FORM, link=topic)
+            view = _observe(lesson, draft.get("scenario"))
         except InputError as error:
-            state = status(FORM, error.under("scenario."))
+            fault = error.under("scenario.")
     regions["contents"] = (topic, lambda: page.contents(topic))
-    form, shapes = redraw(lambda: regions, REGIONS, drawn)
-    return *form, shapes, state, *view, wanted is not None, wanted is None, wanted or no_update
+    update = form_update(FORM, lambda: regions, drawn, fault, topic)
+    typeset = [update["regions"].pop(name, no_update) for name in _TYPESET]
+    return update, *typeset, *view, wanted is not None, wanted is None, wanted or no_update
 
 
 def _observe(lesson: Lesson, values: Any) -> list[Any]:

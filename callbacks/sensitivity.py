@@ -13,9 +13,8 @@ from callbacks.forms import (
     connect_link,
     connect_workbench,
     entry,
+    form_update,
     outline_study,
-    redraw,
-    status,
 )
 from forceid.errors import InputError
 from forceid.hosting import Job, settings
@@ -30,7 +29,7 @@ from forceid.studies.sweep_plan import MEASURE_LABELS, SweepPlan
 from forceid.studies.sweeps import run_sweep, write_rows
 from layouts import sensitivity as page
 from layouts.parts import empty_figure, notice
-from layouts.sensitivity import FORM, REGIONS
+from layouts.sensitivity import FORM
 from layouts.shell import workbench_address
 
 _SWEEP = {
@@ -49,9 +48,7 @@ def register(app: Dash) -> None:
     connect_link(app, FORM, _draft_from)
     connect_workbench(app, FORM, lambda scenario: scenario)
     app.callback(
-        [Output(f"{FORM}-{name}", "children") for name in REGIONS],
-        Output(f"{FORM}-shapes", "data"),
-        Output(f"{FORM}-faults", "data"),
+        Output(f"{FORM}-update", "data"),
         Output(f"{FORM}-wanted", "data"),
         Output("ranking-wanted", "data"),
         Input(f"{FORM}-draft", "data"),
@@ -99,17 +96,20 @@ def _check(draft: Any, _: Any, drawn: Any, ranked: Any) -> tuple[Any, ...]:
     entry(draft, "scenario")
     wanted: Any = no_update
     basis: Any = no_update
+    fault, link = None, ""
     try:
         plan = _plan(draft)
         wanted = plan.model_dump(mode="json")
-        state = status(FORM, link=to_link(wanted))
+        link = to_link(wanted)
         basis = {"scenario": wanted["scenario"], "measure": plan.measure}
         if basis == ranked and ctx.triggered_id != f"{FORM}-again":
             basis = no_update
     except InputError as error:
-        state = status(FORM, error)
-    form, shapes = redraw(lambda: page.regions(outline_study(SweepPlan, draft)), REGIONS, drawn)
-    return *form, shapes, state, wanted, basis
+        fault = error
+    update = form_update(
+        FORM, lambda: page.regions(outline_study(SweepPlan, draft)), drawn, fault, link
+    )
+    return update, wanted, basis
 
 
 def sweep_view(request: dict[str, Any], job: Job) -> dict[str, Any]:

@@ -11,9 +11,8 @@ from callbacks.forms import (
     connect_link,
     connect_workbench,
     entry,
+    form_update,
     outline_study,
-    redraw,
-    status,
 )
 from forceid.errors import InputError
 from forceid.export import csv_text
@@ -29,7 +28,7 @@ from forceid.studies.random_fields import RandomFields
 from forceid.studies.uncertainty import POINT_SCHEMES, UncertaintyStudy
 from layouts import uncertainty as page
 from layouts.parts import figure_cards, notice
-from layouts.uncertainty import FORM, REGIONS
+from layouts.uncertainty import FORM
 
 _VIEW = {
     "spread": "figure",
@@ -46,9 +45,7 @@ def register(app: Dash) -> None:
     connect_workbench(app, FORM, _on_axles)
     connect_download(app, FORM)
     app.callback(
-        [Output(f"{FORM}-{name}", "children") for name in REGIONS],
-        Output(f"{FORM}-shapes", "data"),
-        Output(f"{FORM}-faults", "data"),
+        Output(f"{FORM}-update", "data"),
         Output(f"{FORM}-bridges", "figure"),
         Output(f"{FORM}-spectrum", "figure"),
         Output(f"{FORM}-wanted", "data"),
@@ -84,10 +81,11 @@ def _draft_from(document: dict[str, Any] | None) -> dict[str, Any]:
 def _check(draft: Any, _: Any, drawn: Any, before: Any) -> tuple[Any, ...]:
     entry(draft, "scenario")
     view: list[Any] = [no_update] * 3
+    fault, link = None, ""
     try:
         study = _study(draft)
         document = study.model_dump(mode="json")
-        state = status(FORM, link=to_link(document))
+        link = to_link(document)
         if ctx.triggered_id == f"{FORM}-start":
             view[2] = {"study": document, "monte_carlo": True}
         elif not _only_samples_differ(document, before):
@@ -97,11 +95,11 @@ def _check(draft: Any, _: Any, drawn: Any, before: Any) -> tuple[Any, ...]:
             expansion = study.fields.expansion(float(bridges[0][-1]))
             view[:2] = packed([plots.fields_figure(*bridges), plots.spectrum_figure(expansion)])
     except InputError as error:
-        state = status(FORM, error)
-    form, shapes = redraw(
-        lambda: page.regions(outline_study(UncertaintyStudy, draft)), REGIONS, drawn
+        fault = error
+    update = form_update(
+        FORM, lambda: page.regions(outline_study(UncertaintyStudy, draft)), drawn, fault, link
     )
-    return *form, shapes, state, *view
+    return update, *view
 
 
 def _only_samples_differ(document: dict[str, Any], before: Any) -> bool:

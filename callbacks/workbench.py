@@ -2,16 +2,15 @@
 
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, Output, State, no_update
-from dash.exceptions import PreventUpdate
+from dash import Dash, Input, Output, State, no_update
 
 from callbacks import workbench_files, workbench_view
 from callbacks.forms import (
     connect_form,
     connect_link,
-    redraw,
+    entry,
+    form_update,
     show_answer,
-    status,
 )
 from callbacks.hosting import register_job
 from callbacks.workbench_view import Bench
@@ -22,38 +21,23 @@ from forceid.scenario import Scenario
 from forceid.scenario.documents import to_link
 from forceid.scenario.drafts import outline
 from layouts.scenario_form import Regions
-from layouts.workbench import FORM, REGIONS, regions
+from layouts.workbench import FORM, regions
 
-_VIEW = {
-    "plot": "figure",
-    "frames": "data",
-    "tiles": "children",
-    "alerts": "children",
-    "report": "children",
-    "details": "children",
-}
+_VIEW = {"plot": "figure", "details": "children", "update": "data"}
 
 
 def register(app: Dash) -> None:
     connect_form(app, FORM)
     connect_link(app, FORM, _draft_from)
-    register_job(app, "workbench", workbench_view.work)
-    app.clientside_callback(ClientsideFunction("player", "load"), Input("workbench-frames", "data"))
+    register_job(app, FORM, workbench_view.work)
     app.callback(
-        {
-            "view": [Output(f"workbench-{name}", prop) for name, prop in _VIEW.items()],
-            "form": [Output(f"workbench-{name}", "children") for name in REGIONS],
-            "shapes": Output("workbench-shapes", "data"),
-            "status": Output("workbench-faults", "data"),
-            "request": Output("workbench-request", "data"),
-        },
-        {
-            "draft": Input("workbench-draft", "data"),
-            "drawn": State("workbench-shapes", "data"),
-            "running": State("workbench-request", "data"),
-        },
+        [Output(f"{FORM}-{name}", prop) for name, prop in _VIEW.items()],
+        Output(f"{FORM}-request", "data"),
+        Input(f"{FORM}-draft", "data"),
+        State(f"{FORM}-shapes", "data"),
+        State(f"{FORM}-request", "data"),
     )(show)
-    show_answer(app, "workbench", _VIEW)
+    show_answer(app, FORM, _VIEW)
     workbench_files.register(app)
 
 
@@ -62,28 +46,30 @@ def _draft_from(document: dict[str, Any] | None) -> dict[str, Any]:
     return (Bench(first) if document is None else Bench.from_draft(document)).to_draft()
 
 
-def show(draft: Any, drawn: Any, running: Any) -> dict[str, Any]:
-    """An invalid draft redraws the form and flags its faults; the last good plot stays."""
-    if not isinstance(draft, dict):
-        raise PreventUpdate
-    view: list[Any] = [no_update] * len(_VIEW)
+def show(draft: Any, drawn: Any, running: Any) -> tuple[Any, ...]:
+    """An invalid draft redraws the form and flags its faults; the last good plot stays.
+
+    The form and a quick run share one answer, since a second callback would double the wait.
+    """
+    entry(draft, "scenario")
     request: Any = None if running else no_update
-    bench = None
+    bench, fault, link, view = None, None, "", {}
     try:
         bench = Bench.from_draft(draft)
-        state = status(FORM, link=to_link(bench.to_draft()))
+        link = to_link(bench.to_draft())
         if bench.work() > settings().inline_work:
             request = bench.to_draft()
         else:
-            shown = workbench_view.render(bench)
-            view = [shown[name] for name in _VIEW]
+            view = workbench_view.render(bench)
     except InputError as error:
-        state = status(FORM, error.under("scenario."))
-    pins = len(draft["pins"]) if isinstance(draft.get("pins"), list) else 0
+        fault = error.under("scenario.")
 
     def outlined() -> Regions:
-        scenario = bench.scenario if bench else outline(Scenario, draft.get("scenario"))
+        scenario = bench.scenario if bench else outline(Scenario, draft["scenario"])
+        pins = len(draft["pins"]) if isinstance(draft.get("pins"), list) else 0
         return regions(scenario, bench is not None, pins)
 
-    form, shapes = redraw(outlined, REGIONS, drawn)
-    return {"view": view, "form": form, "shapes": shapes, "status": state, "request": request}
+    update = form_update(FORM, outlined, drawn, fault, link)
+    if view:
+        update |= view["update"] | {"regions": update["regions"] | view["update"]["regions"]}
+    return view.get("plot", no_update), view.get("details", no_update), update, request

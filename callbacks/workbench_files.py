@@ -71,7 +71,7 @@ def _open(upload: Any, _: Any) -> tuple[Any, Any]:
         scenario = Scenario.from_dict(parse_json(uploads.get(token), "The file"))
     except InputError as error:
         return no_update, f"The scenario could not be opened. {error}"
-    return {"message": {"set": {"scenario": scenario.to_dict()}}}, None
+    return {"set": {"scenario": scenario.to_dict()}}, None
 
 
 def _attach(upload: Any, draft: Any) -> tuple[Any, Any]:
@@ -84,4 +84,4 @@ def _attach(upload: Any, draft: Any) -> tuple[Any, Any]:
         value, warnings = attachment.read(uploads.get(token))
     except InputError as error:
         return no_update, f"The file could not be used. {error}"
-    return {"message": {"set": {f"scenario.structure.{attachment.key}": value}}}, " ".join(warnings)
+    return {"set": {f"scenario.structure.{attachment.key}": value}}, " ".join(warnings)

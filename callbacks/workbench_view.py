@@ -21,9 +21,8 @@ from forceid.scenario import Scenario
 from forceid.scenario.keys import differences
 from forceid.studies.comparison import compare, rivals, variants
 from layouts import findings
-from layouts.controls import written
-from layouts.parts import card, figure_cards, notice
-from layouts.workbench import EXTRA_ROWS, MAX_PINS
+from layouts.parts import card, figure_cards, notice, typed
+from layouts.workbench import EXTRA_ROWS, FORM, MAX_PINS
 
 
 @dataclass(frozen=True)
@@ -92,13 +91,15 @@ def render(bench: Bench) -> dict[str, Any]:
         runs = [Run.of(result), *others]
         report.insert(0, card(*findings.comparison_table(runs, refusals), title="Comparison"))
     report += findings.choices(result)
-    return {
-        "plot": packed(plot),
-        "frames": packed(animation(result)),
+    regions = {
         "tiles": findings.tiles(result, seconds, case),
         "alerts": findings.alerts(result),
         "report": report,
+    }
+    return {
+        "plot": packed(plot),
         "details": figure_cards(details(result)),
+        "update": {"form": FORM, "regions": regions, "frames": packed(animation(result))},
     }
 
 
@@ -132,5 +133,7 @@ def _what_differs(pin: Scenario, current: Scenario) -> str:
         if not (parts and setting.key.startswith("method.")):
             value = len(setting.value) if setting.spec.widget == "list" else setting.value
             name = setting.title if setting.owner else setting.spec.symbol or setting.title
-            parts.append(f"{name.replace('_', '')} = {written(value) or setting.spec.unset}")
+            parts.append(
+                f"{name.replace('_', '')} = {setting.spec.unset if value is None else typed(value)}"
+            )
     return ", ".join(parts[:2]) + (", …" if len(parts) > 2 else "") or "this run"

@@ -15,7 +15,7 @@ from layouts.jobs import job_panel
 from layouts.parts import attributes, card, digits, notice, panel, sends
 
 FORM = "data"
-REGIONS = ("record", "options", "model", "channels", "method")
+_REGIONS = ("record", "options", "model", "channels", "method")
 _STORES = (
     *(f"data-{name}" for name in ("file", "example", "model-file", "take", "wanted", "save")),
     *(f"reading-{name}" for name in ("wanted", "summary")),
@@ -25,7 +25,7 @@ _STORES = (
 
 
 def layout() -> list[Any]:
-    slots = {name: html.Div(id=f"{FORM}-{name}") for name in REGIONS}
+    slots = {name: html.Div(id=f"{FORM}-{name}") for name in _REGIONS}
     side = [
         panel("1  Record", slots["record"], slots["options"], open=True),
         panel("2  Model", slots["model"], open=True),

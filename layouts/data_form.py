@@ -69,19 +69,19 @@ def options(parts: Sequence[str], part: str) -> list[Any]:
     encoding = _entry("reading.encoding", "Encoding", "Such as cp1252.", unset="detected")
     marks = {"detected": "Detected", ".": "Point", ",": "Comma"}
     fields = [
-        control(FORM, rate),
-        control(FORM, encoding),
-        dropdown(FORM, "reading.decimal", "Decimal mark", marks, "detected"),
+        control(rate),
+        control(encoding),
+        dropdown("reading.decimal", "Decimal mark", marks, "detected"),
     ]
     if len(parts) < 2:
-        fields.append(control(FORM, _entry("reading.part", "Sheet or group", "", unset="detected")))
+        fields.append(control(_entry("reading.part", "Sheet or group", "", unset="detected")))
     more = html.Details(
         [html.Summary("Reading options"), html.Div(fields, className="fields")], className="more"
     )
     if len(parts) < 2:
         return [more]
     return [
-        dropdown(FORM, "reading.part", "Sheet or group", {p: p for p in parts}, part or None),
+        dropdown("reading.part", "Sheet or group", {p: p for p in parts}, part or None),
         more,
     ]
 
@@ -97,7 +97,7 @@ def structure_settings(scenario: Scenario) -> list[Setting]:
 def model(source: str, scenario: Scenario, calibrated: str | None) -> list[Any]:
     choices = [(text, {"set": {"source": name}}, name == source) for name, text in SOURCES.items()]
     if source == "structure":
-        settings = controls(FORM, structure_settings(scenario))
+        settings = controls(structure_settings(scenario))
         more = html.Details(
             [html.Summary("Your structure's parameters"), settings], className="more"
         )
@@ -107,7 +107,7 @@ def model(source: str, scenario: Scenario, calibrated: str | None) -> list[Any]:
             _entry(f"matrices.{key}", label, help, widget="text", symbol=symbol, unit=unit)
             for key, (label, symbol, unit, help) in _MATRICES.items()
         ]
-        body = [controls(FORM, entries)]
+        body = [controls(entries)]
     else:
         body = _calibration(calibrated)
     opener = html.Button(
@@ -115,12 +115,12 @@ def model(source: str, scenario: Scenario, calibrated: str | None) -> list[Any]:
         className="link",
         **attributes(upload="data-model-file", accept=".json"),
     )
-    return [segments(FORM, "Kind of model", choices), *body, html.P(opener, className="help tie")]
+    return [segments("Kind of model", choices), *body, html.P(opener, className="help tie")]
 
 
 def _calibration(calibrated: str | None) -> list[Any]:
     if calibrated:
-        forget = action(FORM, "Calibrate anew", {"set": {"calibrated": None}}, "link")
+        forget = action("Calibrate anew", {"set": {"calibrated": None}}, "link")
         words = f"From {calibrated}. Now choose a record of the same sensors to find its force. "
         return [html.P([words, forget], className="help summary")]
     words = "Learns the structure from one record with a measured force, such as a hammer hit."
@@ -128,7 +128,7 @@ def _calibration(calibrated: str | None) -> list[Any]:
     start = html.Button("Calibrate", className="button primary", **sends("calibration-go", True))
     return [
         html.P(words, className="help summary"),
-        html.Div([control(FORM, top), start], className="fields ends"),
+        html.Div([control(top), start], className="fields ends"),
     ]
 
 
@@ -142,19 +142,19 @@ def channels(columns: Sequence[Column]) -> list[Any]:
 def _channel(column: Column) -> html.Div:
     kinds: Mapping[str, str] = {kind: kind.capitalize() for kind in column.kinds} | _ROLES
     role, key = column.role, column.key
-    fields = [dropdown(FORM, f"{key}.kind", "Holds", kinds, role.kind, part="subject")]
+    fields = [dropdown(f"{key}.kind", "Holds", kinds, role.kind, part="subject")]
     if isinstance(column.places, float):
         where = _entry(f"{key}.where", "Place", "", role.where, symbol="x", unit="m")
-        fields.append(control(FORM, where))
+        fields.append(control(where))
     elif len(column.places) > 1 and role.where != column.name:
         named = {place: place for place in column.places}
         label = "Place" if role.kind in SENSOR_UNITS else "Which"
-        fields.append(dropdown(FORM, f"{key}.where", label, named, role.where or None))
+        fields.append(dropdown(f"{key}.where", label, named, role.where or None))
     if role.kind != "ignore":
         unit = _entry(
             f"units.{key.rpartition('.')[2]}", "Unit", "", unset=column.unit_found or "SI"
         )
-        fields.append(control(FORM, unit))
+        fields.append(control(unit))
     return html.Div(fields, className="fields channel")
 
 
@@ -169,9 +169,9 @@ def method_settings(chosen: Method, scenario: Scenario | None) -> list[Setting]:
 def method(kind: str, settings: list[Setting]) -> list[Any]:
     help = "Subtracts what each sensor reads at rest."
     offsets = _entry("remove_offsets", "Remove sensor offsets", help, False, widget="switch")
-    more = html.Details([html.Summary("More settings"), controls(FORM, settings)], className="more")
+    more = html.Details([html.Summary("More settings"), controls(settings)], className="more")
     return [
-        *method_picker(FORM, "method", kind),
-        controls(FORM, [offsets]),
+        *method_picker("method", kind),
+        controls([offsets]),
         *([more] if settings else []),
     ]

@@ -40,7 +40,20 @@ def tiles(result: Result, seconds: float, case: Preset | None = None) -> list[ht
         shown.append(tile("Model's f_1", f"{digits(frequencies[0])} Hz", sampling, help))
     cost = f"{seconds * 1e3:.0f} ms" if 0.001 <= seconds < 1 else f"{seconds:.1f} s"
     cost = "< 1 ms" if seconds < 0.001 else cost
-    return [*shown, tile("Computed in", cost, f"{result.record.samples:,} samples")]
+    return [
+        *shown,
+        tile("Computed in", cost, f"{result.record.samples:,} samples"),
+        _verdict(result),
+    ]
+
+
+def _verdict(result: Result) -> html.Div:
+    count = len(result.warnings)
+    if not count:
+        return tile("Checks", "Passed", "", "Checks that need no truth. They are listed below.")
+    failed = [check.title for check in result.diagnostics if not check.passed]
+    value, detail = f"{count} warning{'s' * (count > 1)}", failed[0] if failed else "see below"
+    return tile("Checks", value, detail, " ".join(result.warnings), "warned")
 
 
 def _error_tile(result: Result, name: str, case: Preset | None) -> html.Div:

@@ -17,12 +17,12 @@ from layouts.parts import attributes, card, notice, percent, rich
 from layouts.shell import address, link, workbench_address
 
 FORM = "learn"
-REGIONS = ("contents", "text", "quiz", "controls")
+_REGIONS = ("contents", "text", "quiz", "controls")
 TOPICS = {f"papers-{kind}": kind for kind in PAPERS}
 
 
 def layout() -> list[Any]:
-    slots = {name: html.Div(id=f"{FORM}-{name}") for name in REGIONS}
+    slots = {name: html.Div(id=f"{FORM}-{name}") for name in _REGIONS}
     live = card(
         slots["controls"],
         html.Div(className="fault-banner", hidden=True),
@@ -69,9 +69,7 @@ def text(lesson: Lesson) -> list[Any]:
 
 def quiz(lesson: Lesson, answer: int | None) -> html.Div:
     buttons = [
-        action(
-            FORM, words, {"set": {"answer": i}}, **attributes(aria_pressed=str(i == answer).lower())
-        )
+        action(words, {"set": {"answer": i}}, **attributes(aria_pressed=str(i == answer).lower()))
         for i, words in enumerate(lesson.answers)
     ]
     shown = [
@@ -90,9 +88,7 @@ def quiz(lesson: Lesson, answer: int | None) -> html.Div:
 
 
 def lesson_controls(lesson: Lesson) -> html.Div:
-    return controls(
-        FORM, [setting.under("scenario.") for setting in lesson.settings(lesson.scenario)]
-    )
+    return controls([setting.under("scenario.") for setting in lesson.settings(lesson.scenario)])
 
 
 def onward(lesson: Lesson, workbench: str) -> list[Any]:

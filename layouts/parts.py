@@ -129,6 +129,11 @@ def digits(value: float | None) -> str:
     return re.sub(r"e\+?(-?)0*", r"e\1", text).replace("-", "−")
 
 
+def typed(value: Any) -> str:
+    """A setting as people type it: 0.01, 1e9 and 1e-12."""
+    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:g}") if isinstance(value, float) else str(value)
+
+
 def percentage(value: float | None) -> str:
     small = value is not None and abs(value) < 0.1
     return f"{value:z.3f}".replace("-", "−") if small else digits(value)

@@ -24,8 +24,8 @@ def shape_of(settings: Sequence[Setting]) -> list[Any]:
     return [(setting.key, setting.spec) for setting in settings]
 
 
-def region(form: str, settings: Sequence[Setting]) -> tuple[Any, Callable[[], Any]]:
-    return shape_of(settings), lambda: controls(form, settings)
+def region(settings: Sequence[Setting]) -> tuple[Any, Callable[[], Any]]:
+    return shape_of(settings), lambda: controls(settings)
 
 
 def scenario_settings(scenario: Scenario, prefix: str = "scenario.") -> dict[str, list[Setting]]:
@@ -46,7 +46,7 @@ def scenario_settings(scenario: Scenario, prefix: str = "scenario.") -> dict[str
     return panels
 
 
-def method_picker(form: str, key: str, current: str) -> list[Any]:
+def method_picker(key: str, current: str) -> list[Any]:
     types = method_types()
     choices = [
         (
@@ -57,30 +57,30 @@ def method_picker(form: str, key: str, current: str) -> list[Any]:
         for kind, cls in types.items()
     ]
     summary = html.P(rich(types[current].summary), className="help summary")
-    return [segments(form, "Method", choices), summary]
+    return [segments("Method", choices), summary]
 
 
-def case_picker(form: str, scenario: Scenario, kind: str | None) -> html.Div:
+def case_picker(scenario: Scenario, kind: str | None) -> html.Div:
     """The presets of one kind of structure, or of all."""
     options = {
         name: case.title if kind else f"{case.scenario.structure.title}: {case.title}"
         for name, case in catalogue().items()
         if kind in (None, case.scenario.structure.kind)
     }
-    return dropdown(form, "scenario.case", "Case", options, scenario.case, part="preset")
+    return dropdown("scenario.case", "Case", options, scenario.case, part="preset")
 
 
-def changed_note(form: str, scenario: Scenario, valid: bool) -> html.P:
+def changed_note(scenario: Scenario, valid: bool) -> html.P:
     case = catalogue().get(scenario.case)
     if case is None:
         return html.P("Your own scenario.", className="help case-note")
     if valid and case.scenario == scenario:
         return html.P(case.source, className="help case-note")
-    reset = action(form, "Reset", {"set": {"scenario": case.scenario.to_dict()}}, "link")
+    reset = action("Reset", {"set": {"scenario": case.scenario.to_dict()}}, "link")
     return html.P(["Changed from the preset. ", reset], className="help case-note changed")
 
 
-def assumed_controls(form: str, scenario: Scenario, settings: Sequence[Setting]) -> list[Any]:
+def assumed_controls(scenario: Scenario, settings: Sequence[Setting]) -> list[Any]:
     """A value that is tied to the simulated noise shows as a line with a button to untie it."""
     if not settings:
         return [html.P(f"{scenario.method.title} finds the noise by itself.", className="help")]
@@ -92,14 +92,14 @@ def assumed_controls(form: str, scenario: Scenario, settings: Sequence[Setting])
         if setting.value is None:
             assert setting.spec.usual is not None
             start = {"untie": setting.key, "from": f"scenario.noise.{name}"}
-            untie = action(form, "Untie", start | {"or": setting.spec.usual[1] / 100}, "link")
+            untie = action("Untie", start | {"or": setting.spec.usual[1] / 100}, "link")
             text = rich(f"{setting.spec.label} {setting.spec.symbol} is as simulated. ")
             shown.append(html.P([*text, untie], className="help tie"))
         else:
-            tie = action(form, "Tie to the simulated noise", {"set": {setting.key: None}}, "link")
-            shown += [controls(form, [setting]), html.P(tie, className="help tie")]
+            tie = action("Tie to the simulated noise", {"set": {setting.key: None}}, "link")
+            shown += [controls([setting]), html.P(tie, className="help tie")]
     rest = [s for s in settings if s.key.rpartition(".")[2] not in _TIED]
-    more = html.Details([html.Summary("More assumptions"), controls(form, rest)], className="more")
+    more = html.Details([html.Summary("More assumptions"), controls(rest)], className="more")
     return [*shown, more]
 
 
@@ -116,6 +116,6 @@ def base_scenario(form: str, scenario: Scenario, kind: str | None) -> list[Any]:
         "Use the Workbench's scenario", className="link", **sends(f"{form}-take", True)
     )
     return [
-        case_picker(form, scenario, kind),
+        case_picker(scenario, kind),
         html.P([text, " ", take], className="help case-note"),
     ]

@@ -17,11 +17,11 @@ from layouts.parts import card, notice, panel, rich, sends
 from layouts.scenario_form import Regions, base_scenario, region
 
 FORM = "sensitivity"
-REGIONS = ("base", "axes", "methods", "scoring")
+_REGIONS = ("base", "axes", "methods", "scoring")
 
 
 def layout() -> list[Any]:
-    slots = {name: html.Div(id=f"{FORM}-{name}") for name in REGIONS}
+    slots = {name: html.Div(id=f"{FORM}-{name}") for name in _REGIONS}
     side = [
         html.Div(slots["base"], className="side-head"),
         panel("Vary", slots["axes"], open=True),
@@ -83,9 +83,7 @@ def _studies() -> html.Div:
                 html.Span(group, className="caption"),
                 html.Div(
                     [
-                        action(
-                            FORM, html.Span(rich(title)), {"replace": plan.model_dump(mode="json")}
-                        )
+                        action(html.Span(rich(title)), {"replace": plan.model_dump(mode="json")})
                         for title, plan in plans.items()
                     ]
                 ),
@@ -102,9 +100,9 @@ def regions(plan: SweepPlan) -> Regions:
     help = f"With none chosen, the scenario's own runs: {plan.scenario.method.label}."
     return {
         "base": (plan.scenario, lambda: base_scenario(FORM, plan.scenario, None)),
-        "axes": region(FORM, axes),
-        "methods": (help, lambda: checklist(FORM, "methods", "Methods", rivals(), [], help)),
-        "scoring": region(FORM, [s for s in settings if s not in axes]),
+        "axes": region(axes),
+        "methods": (help, lambda: checklist("methods", "Methods", rivals(), help)),
+        "scoring": region([s for s in settings if s not in axes]),
     }
 
 

@@ -17,11 +17,11 @@ from layouts.parts import card, digits, panel, percent, sends, swatch
 from layouts.scenario_form import Regions, base_scenario, region
 
 FORM = "uncertainty"
-REGIONS = ("base", "fields", "sampling")
+_REGIONS = ("base", "fields", "sampling")
 
 
 def layout() -> list[Any]:
-    slots = {name: html.Div(id=f"{FORM}-{name}") for name in REGIONS}
+    slots = {name: html.Div(id=f"{FORM}-{name}") for name in _REGIONS}
     purpose = html.P(
         "If the bridge's stiffness and mass are only known roughly, how sure is a load found with "
         "them? One record is inverted on many possible bridges.",
@@ -70,8 +70,8 @@ def regions(study: UncertaintyStudy) -> Regions:
     settings = list(settings_of(study))
     return {
         "base": (study.scenario, lambda: base_scenario(FORM, study.scenario, "axles")),
-        "fields": region(FORM, [s for s in settings if s.key.startswith("fields.")]),
-        "sampling": region(FORM, [s for s in settings if s.key == "samples"]),
+        "fields": region([s for s in settings if s.key.startswith("fields.")]),
+        "sampling": region([s for s in settings if s.key == "samples"]),
     }
 
 

@@ -28,18 +28,6 @@ from layouts.scenario_form import (
 FORM = "workbench"
 MAX_PINS = len(PIN_COLOURS)
 EXTRA_ROWS = {"error": "Error", "innovation": "Innovation", "process_variance": "Process noise"}
-REGIONS = (
-    "pickers",
-    "changed",
-    "estimator",
-    "noise",
-    "assumed",
-    "loads",
-    "structure",
-    "sensors",
-    "simulation",
-    "toolbar",
-)
 
 
 def _slot(name: str) -> html.Div:
@@ -61,7 +49,6 @@ def layout() -> list[Any]:
         job_panel("workbench"),
         job_panel("workbench-export"),
         card(_stage(), html.Div(id="workbench-tiles", className="tiles"), className="hero"),
-        html.Div(id="workbench-alerts", className="notices", role="status"),
         card(
             html.Div([_slot("toolbar"), _file_menu()], className="toolbar"),
             html.Div(
@@ -70,12 +57,13 @@ def layout() -> list[Any]:
             ),
             className="plots",
         ),
+        html.Div(id="workbench-alerts", className="notices", role="status"),
         html.Div(id="workbench-report", className="report"),
         html.Div(id="workbench-details", className="grid"),
     ]
     stores = [
         dcc.Store(id=f"workbench-{name}")
-        for name in ("frames", "file", "attachment", "save", "export-wanted")
+        for name in ("file", "attachment", "save", "export-wanted")
     ]
     return [
         parts.two_columns(side, main, FORM),
@@ -116,21 +104,21 @@ def regions(scenario: Scenario, valid: bool, pins: int) -> Regions:
     tied = [setting.value is None for setting in settings["assumed"]]
     each = scenario.structure.each_sensor(scenario.sensors) if valid else ()
     outputs = [channel.name for channel in channels_of(each)] or None
-    found: Regions = {name: region(FORM, listed) for name, listed in settings.items()}
+    found: Regions = {name: region(listed) for name, listed in settings.items()}
     return found | {
-        "pickers": (kind, lambda: [_structure_picker(kind), case_picker(FORM, scenario, kind)]),
-        "changed": ((scenario.case, unchanged), lambda: changed_note(FORM, scenario, valid)),
+        "pickers": (kind, lambda: [_structure_picker(kind), case_picker(scenario, kind)]),
+        "changed": ((scenario.case, unchanged), lambda: changed_note(scenario, valid)),
         "estimator": (
             (method.kind, shape_of(settings["estimator"])),
             lambda: _estimator(method.kind, settings["estimator"]),
         ),
         "assumed": (
             (method.kind, tied, shape_of(settings["assumed"])),
-            lambda: assumed_controls(FORM, scenario, settings["assumed"]),
+            lambda: assumed_controls(scenario, settings["assumed"]),
         ),
         "loads": (
             (shape_of(settings["loads"]), _is_attached(scenario)),
-            lambda: [controls(FORM, settings["loads"]), *_attachment(scenario)],
+            lambda: [controls(settings["loads"]), *_attachment(scenario)],
         ),
         "toolbar": ((pins, method.kind, outputs), lambda: _toolbar(pins, method.kind, outputs)),
     }
@@ -147,7 +135,7 @@ def _attachment(scenario: Scenario) -> list[html.P]:
         return []
     if _is_attached(scenario):
         remove = action(
-            FORM, "Remove it", {"set": {f"scenario.structure.{attachment.key}": None}}, "link"
+            "Remove it", {"set": {f"scenario.structure.{attachment.key}": None}}, "link"
         )
         words = f"Uses {attachment.label}, which saved files and share links include. "
         return [html.P([words, remove], className="help tie")]
@@ -167,33 +155,32 @@ def _structure_picker(current: str) -> html.Div:
         )
         for kind, cls in structure_types().items()
     ]
-    return segments(FORM, "Structure", choices)
+    return segments("Structure", choices)
 
 
 def _estimator(kind: str, settings: list[Any]) -> list[Any]:
     main = [s for s in settings if s.spec.usual or s.spec.widget in ("switch", "choice")]
     rest = [s for s in settings if s not in main]
-    more = html.Details([html.Summary("More settings"), controls(FORM, rest)], className="more")
-    shown = [*method_picker(FORM, "scenario.method", kind), controls(FORM, main)]
+    more = html.Details([html.Summary("More settings"), controls(rest)], className="more")
+    shown = [*method_picker("scenario.method", kind), controls(main)]
     return [*shown, more] if rest else shown
 
 
 def _toolbar(pins: int, kind: str, outputs: list[str] | None) -> html.Div:
     chips = {name: label for name, label in rivals().items() if name != kind}
-    view = [checklist(FORM, "rows", "Further plots", EXTRA_ROWS, [])]
+    view = [checklist("rows", "Further plots", EXTRA_ROWS)]
     if outputs:
         names = {"largest": "The largest"} | {name: name.replace("@", " at ") for name in outputs}
-        view.append(dropdown(FORM, "channel", "Response shown", names, "largest"))
+        view.append(dropdown("channel", "Response shown", names, "largest"))
     pin = action(
-        FORM,
         "Pin run",
         {"append": "pins", "from": "scenario"},
         "button icon-pin",
         disabled=pins >= MAX_PINS or outputs is None,
         title="Keep this run on the plots while you change something",
     )
-    unpin = [action(FORM, "Clear pins", {"set": {"pins": []}}, "button quiet")] if pins else []
+    unpin = [action("Clear pins", {"set": {"pins": []}}, "button quiet")] if pins else []
     return html.Div(
-        [checklist(FORM, "compare", "Compare", chips, []), *unpin, pin, parts.menu("View", view)],
+        [checklist("compare", "Compare", chips), *unpin, pin, parts.menu("View", view)],
         className="toolbar",
     )

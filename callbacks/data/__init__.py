@@ -13,15 +13,14 @@ from callbacks.forms import (
     connect_job,
     connect_workbench,
     entry,
-    redraw,
-    status,
+    form_update,
 )
 from forceid.errors import InputError
 from forceid.scenario import Scenario
 from forceid.scenario.documents import check_nesting
 from forceid.scenario.drafts import outline
 from layouts import data_form
-from layouts.data import FORM, REGIONS
+from layouts.data import FORM
 from layouts.scenario_form import Regions, shape_of
 
 _READING_OPTIONS = ("sample_rate", "part", "decimal", "encoding")
@@ -33,10 +32,10 @@ def register(app: Dash) -> None:
     connect_download(app, "calibration")
     files.register(app)
     app.callback(
-        Output("data-draft", "data", allow_duplicate=True),
+        Output("data-action", "data", allow_duplicate=True),
         Input("data-link", "data"),
         prevent_initial_call="initial_duplicate",
-    )(lambda link: entry(link, "first") and opening())
+    )(lambda link: entry(link, "first") and {"replace": opening()})
     app.callback(
         Output("reading-wanted", "data"),
         Input("data-draft", "data"),
@@ -44,9 +43,7 @@ def register(app: Dash) -> None:
         State("reading-wanted", "data"),
     )(_read_if_changed)
     app.callback(
-        [Output(f"data-{name}", "children") for name in REGIONS],
-        Output("data-shapes", "data"),
-        Output("data-faults", "data"),
+        Output("data-update", "data"),
         Output("data-wanted", "data"),
         Output("data-welcome", "hidden"),
         Output("data-result", "hidden"),
@@ -104,16 +101,16 @@ def _calibrate(click: Any, values: Any, summary: Any) -> tuple[Any, Any]:
 
 def _check(values: Any, summary: Any, drawn: Any) -> tuple[Any, ...]:
     draft = _draft(values, summary)
-    state = status(FORM)
+    fault = None
     wanted: Any = no_update
     try:
         wanted = _request(draft) or no_update
     except InputError as error:
-        state = status(FORM, error)
-    form, shapes = redraw(lambda: _regions(draft), REGIONS, drawn)
+        fault = error
+    update = form_update(FORM, lambda: _regions(draft), drawn, fault)
     calibrated = draft.source == "calibrated" and bool(values.get("calibrated"))
     no_result = draft.outline is None or (draft.source == "calibrated" and not calibrated)
-    return *form, shapes, state, wanted, bool(values.get("file")), no_result, not calibrated
+    return update, wanted, bool(values.get("file")), no_result, not calibrated
 
 
 def _request(draft: Draft) -> dict[str, Any] | None:

@@ -48,7 +48,7 @@ def register(app: Dash) -> None:
 
 
 def _setting(**changes: Any) -> dict[str, Any]:
-    return {"message": {"set": changes}}
+    return {"set": changes}
 
 
 def _open_record(upload: Any, workbench: Any) -> dict[str, Any]:

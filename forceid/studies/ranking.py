@@ -6,7 +6,7 @@ from typing import Any
 from forceid.errors import InputError
 from forceid.scenario import Scenario
 from forceid.scenario.keys import Setting
-from forceid.studies.parallel import Mapper, Progress, map_on_threads
+from forceid.studies.parallel import Mapper, Progress
 from forceid.studies.sweep_plan import variables
 from forceid.studies.trials import run_trials, trial_work
 
@@ -53,7 +53,7 @@ def rank(
     scenario: Scenario,
     measure: str = "prd_percent",
     progress: Progress | None = None,
-    mapper: Mapper = map_on_threads,
+    mapper: Mapper | None = None,
 ) -> list[Influence]:
     """The largest influence first. All runs share a seed, so that only the setting differs."""
     nudges = _nudges(scenario)

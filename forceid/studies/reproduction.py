@@ -6,7 +6,7 @@ from typing import Any
 
 from forceid.presets import catalogue, preset
 from forceid.scenario import Scenario
-from forceid.studies.parallel import Mapper, Progress, map_on_threads
+from forceid.studies.parallel import Mapper, Progress
 from forceid.studies.trials import Trial, run_trials
 
 PAPERS = {
@@ -83,7 +83,7 @@ def reproduction_work(paper: str) -> float:
 
 
 def reproduce(
-    paper: str, progress: Progress | None = None, mapper: Mapper = map_on_threads
+    paper: str, progress: Progress | None = None, mapper: Mapper | None = None
 ) -> list[tuple[Trial, Trial]]:
     """For each of the paper's cases, the trial of its own method and that of Auto."""
     first, *_ = scenarios = _scenarios(paper)

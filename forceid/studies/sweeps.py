@@ -10,7 +10,7 @@ import numpy as np
 
 from forceid.scenario import Scenario
 from forceid.scenario.validation import validated
-from forceid.studies.parallel import Mapper, Progress, map_on_threads
+from forceid.studies.parallel import Mapper, Progress
 from forceid.studies.sweep_plan import SweepPlan, parse_axis
 from forceid.studies.trials import MEASURES, Trial, run_trials
 from forceid.system import Array
@@ -66,7 +66,7 @@ def plan_sweep(
 
 
 def run_sweep(
-    plan: SweepPlan, progress: Progress | None = None, mapper: Mapper = map_on_threads
+    plan: SweepPlan, progress: Progress | None = None, mapper: Mapper | None = None
 ) -> SweepResult:
     variations = [
         plan.changes(label, point, draw)

@@ -6,7 +6,7 @@ from typing import Any
 from forceid.errors import InputError
 from forceid.pipeline import run
 from forceid.scenario import Scenario
-from forceid.studies.parallel import Mapper, Progress, Task
+from forceid.studies.parallel import Mapper, Progress, Task, map_on_threads
 
 Changes = Mapping[str, Any]
 Trial = dict[str, Any]
@@ -16,6 +16,8 @@ MEASURES = ("prd_percent", "prd_aligned_percent", "peak_error_percent")
 # What a run costs beside its filter: validation, simulation and scoring.
 _OVERHEAD = 4e6
 _WORK_A_TASK = 3e8
+# A lighter run is mostly Python, and threads would only queue for the interpreter.
+_WORTH_THREADS = 1e8
 
 
 def trial_work(scenario: Scenario, changes: Changes) -> float:
@@ -26,7 +28,10 @@ def trial_work(scenario: Scenario, changes: Changes) -> float:
 
 
 def run_trials(
-    scenario: Scenario, variations: Sequence[Changes], progress: Progress | None, mapper: Mapper
+    scenario: Scenario,
+    variations: Sequence[Changes],
+    progress: Progress | None,
+    mapper: Mapper | None,
 ) -> list[Trial]:
     if not variations:
         return []
@@ -36,6 +41,7 @@ def run_trials(
         {"scenario": base, "variations": variations[first : first + size]}
         for first in range(0, len(variations), size)
     )
+    mapper = mapper or (map_on_threads if dearest > _WORTH_THREADS else map)
     trials: list[Trial] = []
     for done in mapper(run_task, tasks):
         trials += done["trials"]

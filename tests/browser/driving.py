@@ -28,8 +28,7 @@ def enter(page, key, text):
 
 
 def choose(page, key, option):
-    field(page, key).locator(".dash-dropdown").click()
-    page.get_by_role("option", name=option, exact=True).click()
+    field(page, key).get_by_role("combobox").select_option(label=option)
 
 
 def unfold(page, title):

@@ -71,17 +71,17 @@ def test_dragging_the_noise_reruns_keeps_the_zoom_and_can_be_reset(bench):
     zoomed = user.plotted(bench, "workbench-plot", zoom)
 
     thumb = user.field(bench, Q_W).get_by_role("slider")
-    thumb.drag_to(user.field(bench, Q_W).locator(".dash-slider-track"))
+    thumb.drag_to(thumb, source_position={"x": 155, "y": 9})
     expect(bench.get_by_text("Changed from the preset")).to_be_visible()
-    value = float(user.field(bench, Q_W).locator("input").input_value())
+    value = float(user.field(bench, Q_W).get_by_role("textbox").input_value())
     assert value < 1e6
     user.expect_error_of(bench, forceid.run(BEAM.updated({"noise.process_variance": value})))
     expect(bench.get_by_text("paper 10.03 %")).to_have_count(0)
     assert user.plotted(bench, "workbench-plot", zoom) == zoomed
 
     user.button(bench, "Reset").click()
-    expect(user.field(bench, Q_W).locator("input")).to_have_value("1e9")
-    expect(thumb).to_have_attribute("aria-valuenow", "9")
+    expect(user.field(bench, Q_W).get_by_role("textbox")).to_have_value("1e9")
+    expect(thumb).to_have_value("9")
     expect(bench.get_by_text("paper 10.03 %")).to_be_visible()
 
 
@@ -97,16 +97,16 @@ def test_invalid_values_are_flagged_where_they_are_and_nothing_is_lost(bench):
     user.button(bench, "Bar").click()
     user.expect_error_of(bench, forceid.run(forceid.preset("bar-10hz")))
     user.button(bench, "Beam").click()
-    expect(user.field(bench, Q_W).locator("input")).to_have_value("plenty")
+    expect(user.field(bench, Q_W).get_by_role("textbox")).to_have_value("plenty")
     user.enter(bench, Q_W, "1e5")
     user.enter(bench, "scenario.noise.level", 0)
     changes = {"noise.process_variance": 1e5, "structure.tanks": [{}, {"speed": 9}]}
     user.expect_error_of(bench, forceid.run(BEAM.updated(changes)))
     expect(bench.locator(".fault")).to_have_count(0)
     user.button(bench, "Remove tank 1").click()
-    expect(user.field(bench, "scenario.structure.tanks.0.speed").locator("input")).to_have_value(
-        "9"
-    )
+    expect(
+        user.field(bench, "scenario.structure.tanks.0.speed").get_by_role("textbox")
+    ).to_have_value("9")
 
 
 def test_assumed_noise_can_be_untied_and_tied_again(bench):
@@ -187,7 +187,7 @@ def test_compares_methods_and_a_pinned_run(bench):
 
 
 def test_drawing_plays_without_the_server_and_moves_the_cursor(bench):
-    bench.get_by_label("Time", exact=True).fill("0")
+    bench.get_by_role("slider", name="Time", exact=True).fill("0")
     expect(bench.locator("#clock")).to_have_text("0.00 s")
     bench.wait_for_load_state("networkidle")
     requests, drawing = [], bench.locator("#drawing").inner_html()

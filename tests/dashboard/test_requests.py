@@ -54,10 +54,12 @@ def spoiled(document, draw):
 @pytest.mark.parametrize("page", LINKS)
 def test_released_share_links_open_whole(call, page):
     reply = call(
-        find(call.callbacks, f"{page}-link", f"{page}-draft"),
+        find(call.callbacks, f"{page}-link", f"{page}-action"),
         {f"{page}-link": {"fragment": LINKS[page]}},
     )
-    assert holds(from_link(LINKS[page]), reply.json()["response"][f"{page}-draft"]["data"])
+    assert holds(
+        from_link(LINKS[page]), reply.json()["response"][f"{page}-action"]["data"]["replace"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -71,7 +73,7 @@ def test_released_share_links_open_whole(call, page):
 def test_a_scenario_past_a_limit_is_refused(call, changes, words):
     show = find(call.callbacks, "workbench-draft", "workbench-plot")
     answer = call(show, {"workbench-draft": {"scenario": BEAM | changes}}).json()["response"]
-    assert words in answer["workbench-faults"]["data"]["faults"][0]["message"]
+    assert words in answer["workbench-update"]["data"]["faults"][0]["message"]
     assert "workbench-plot" not in answer
 
 
@@ -85,7 +87,7 @@ def test_a_slow_run_is_handed_to_a_job_and_not_computed(call):
 
 @pytest.mark.parametrize("page", DRAFTS)
 def test_a_spoiled_draft_never_breaks_the_server(call, page):
-    check, draw = find(call.callbacks, f"{page}-draft", f"{page}-faults"), random.Random(0)
+    check, draw = find(call.callbacks, f"{page}-draft", f"{page}-update"), random.Random(0)
     for _ in range(120):
         draft = spoiled(DRAFTS[page], draw)
         assert call(check, {f"{page}-draft": draft}).status_code in (200, 204, 400), draft
