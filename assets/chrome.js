@@ -26,7 +26,7 @@
   async function savePicture({ picture: format, graph }) {
     const plot = byId(graph).querySelector(".js-plotly-plot");
     const layout = { ...plot.layout, paper_bgcolor: "#ffffff" };
-    const size = { width: Math.max(plot.clientWidth, 900), height: plot.layout.height, scale: format === "png" ? 2 : 1 };
+    const size = { width: Math.max(plot.clientWidth, 900), height: plot.clientHeight, scale: format === "png" ? 2 : 1 };
     const href = await Plotly.toImage({ data: plot.data, layout }, { format, ...size });
     Object.assign(document.createElement("a"), { href, download: `forceid.${format}` }).click();
   }

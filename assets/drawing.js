@@ -148,6 +148,13 @@
       svg += marker(kind, next, height - 5) + text(next + 10, height - 1, kind, "start");
       next += 26 + 6.2 * kind.length;
     }
+    const loaded = scene.elements.some((element) => element.shape === "load");
+    const arrows = [["true", "true", ""], ["estimated", "", `style="color:${scene.colour}"`], ...(loaded ? [["applied load", "load", ""]] : [])];
+    let right = width - 4;
+    for (const [name, look, more] of forces.length && width > 520 ? arrows.reverse() : []) {
+      svg += text(right, 17, name, "end") + arrow((right -= 6.2 * name.length + 6), 23, 11, look, more);
+      right -= 14;
+    }
     if (magnify && width > 520) svg += text(width - 4, height - 1, `true motion × ${figure(magnify / scale)}`, "end");
     return `<svg viewBox="0 0 ${width} ${height}" width="${width}" height="${height}">${svg}</svg>`;
   }

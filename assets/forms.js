@@ -102,6 +102,13 @@
     showAll(form);
   }
 
+  // A change that discards the user's settings can be undone with the browser's Back.
+  function byUser(form, change) {
+    if (location.hash && (change.replace || change.set?.scenario)) history.pushState(null, "", location.href);
+    dash.router.toast("");
+    act(form, change);
+  }
+
   function faultNote(fault) {
     const note = Object.assign(document.createElement("p"), { className: "fault", textContent: fault.message });
     if (fault.remedy) {
@@ -149,11 +156,11 @@
   document.addEventListener("focusout", ({ target }) => delete target.typing);
   document.addEventListener("change", ({ target }) => {
     delete target.typing;
-    if (target.dataset.part) act(formOf(target), changeFrom(target));
+    if (target.dataset.part) byUser(formOf(target), changeFrom(target));
   });
   document.addEventListener("click", ({ target }) => {
     const { change, store, message } = target.closest("button")?.dataset ?? {};
-    if (change) act(formOf(target), JSON.parse(change));
+    if (change) byUser(formOf(target), JSON.parse(change));
     if (store) dash.set_props(store, { data: { message: JSON.parse(message), at: Date.now() } });
   });
 

@@ -34,6 +34,7 @@
     if (!address) return;
     history.pushState(null, "", address);
     window.scrollTo(0, 0);
+    toast("");
     show();
   }
 

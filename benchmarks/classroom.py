@@ -3,6 +3,7 @@
 Everything stays on loopback, and every loop is bounded.
 """
 
+import json
 import random
 import tempfile
 import time
@@ -62,7 +63,7 @@ class User:
 
 def _is_own(scenario: forceid.Scenario, answer: dict[str, Any]) -> bool:
     shared = from_link(answer["link"])["scenario"]
-    shown = str(answer["tiles"][0])
+    shown = json.dumps(answer["tiles"][0], ensure_ascii=False)
     return shared == scenario.to_dict() and percent(forceid.run(scenario).mean_error()) in shown
 
 

@@ -97,7 +97,7 @@ def connect_job(
     """Show `work(request)` for whatever the store `{name}-wanted` holds: at once, or as a job.
 
     `work` returns a value for each entry of `view`, which maps `{name}-{entry}` to its property.
-    `meanwhile` returns those to show while a job runs.
+    `meanwhile` returns those to show while a job runs. An empty request stops the one before.
     """
     register_job(app, name, work)
 
@@ -109,6 +109,8 @@ def connect_job(
     def start(request: Any) -> list[Any]:
         if not isinstance(request, dict):
             raise PreventUpdate
+        if not request:
+            return [no_update] * len(view) + [None]
         try:
             slow = cost(request) > settings().inline_work
             shown = meanwhile(request) if slow else work(request, Job(map))
@@ -160,8 +162,8 @@ def form_update(
 
 
 def _fault(error: InputError) -> dict[str, Any]:
-    """A flag stands at its control, so its message need not spell out the key."""
-    message = re.sub(r" \([\w.]+\) is ", " is ", str(error), count=1)
+    """A flag stands at its control, so its message need not spell out the key or list choices."""
+    message = re.sub(r" \([\w.]+\) is ", " is ", str(error), count=1).partition(" Choose from ")[0]
     return {"key": error.key, "message": message, "remedy": error.remedy and asdict(error.remedy)}
 
 

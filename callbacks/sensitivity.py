@@ -140,7 +140,11 @@ def ranking_view(request: dict[str, Any], job: Job) -> dict[str, Any]:
         why = notice(str(error), "warning", "The scenario itself does not run")
         return {"plot": empty_figure(40), "caption": why, "shown": None}
     plot = ranking_figure(influences, MEASURE_LABELS[measure])
-    return {"plot": packed(plot), "caption": [], "shown": request}
+    return {
+        "plot": packed(plot),
+        "caption": page.ranking_caption(_basis(request)),
+        "shown": request,
+    }
 
 
 def _open_run(on_sweep: Any, on_ranking: Any, swept: Any, ranked: Any) -> str:

@@ -122,6 +122,8 @@ def _other_runs(
         try:
             if pin.structure.kind == bench.scenario.structure.kind:
                 runs.append(Run(run(pin), label, colour))
+            else:
+                refusals[f"Pin {number}"] = f"It is of the {pin.structure.title.lower()}."
         except InputError as error:
             refusals[label] = str(error)
     return runs, refusals

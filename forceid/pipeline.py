@@ -91,7 +91,7 @@ def _add_sensors(scenario: Scenario, kind: str) -> Remedy | None:
         if known == kind:
             added = [s for s in structure.suggest_sensors(known) if s not in scenario.sensors]
             if added:
-                label = f"Add {kind} at {', '.join(sensor.place for sensor in added)}"
+                label = f"Add {kind} sensors" if len(added) > 1 else f"Add one {kind} sensor"
                 sensors = [sensor.model_dump() for sensor in (*scenario.sensors, *added)]
                 return Remedy(label, {"sensors": sensors})
     return None

@@ -8,7 +8,7 @@ the browser's own, drawn by assets/paint.js, so they belong in a form's regions 
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 from dash import dcc, html
 
@@ -16,9 +16,10 @@ from forceid.scenario.keys import Setting
 from layouts.parts import attributes, rich
 
 
-def form_stores(form: str) -> list[dcc.Store]:
-    names = ("draft", "action", "update", "shapes", "toast")
-    return [dcc.Store(id=f"{form}-{name}") for name in names]
+def form_stores(form: str, kept: Literal["memory", "session"] = "memory") -> list[dcc.Store]:
+    """A page with no share link needs its draft `kept` for the session to survive a reload."""
+    others = (dcc.Store(id=f"{form}-{name}") for name in ("action", "update", "shapes", "toast"))
+    return [dcc.Store(id=f"{form}-draft", storage_type=kept), *others]
 
 
 def action(

@@ -45,7 +45,7 @@ def layout() -> list[Any]:
         parts.two_columns(side, main, FORM),
         *(dcc.Download(id=name) for name in downloads),
         *(dcc.Store(id=name) for name in _STORES),
-        *form_stores(FORM),
+        *form_stores(FORM, "session"),
     ]
 
 

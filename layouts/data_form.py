@@ -26,7 +26,7 @@ _MATRICES = {
         "kg",
         "Rows apart by semicolons, as in 2 0; 0 1. A pasted table works too.",
     ),
-    "damping": ("Damping", "C", "N·s/m", ""),
+    "damping": ("Damping", "C", "N·s/m", "0 for none."),
     "stiffness": ("Stiffness", "K", "N/m", ""),
     "forces": ("Loaded degrees of freedom", "", "", "Numbered from 1; one unknown force on each."),
 }

@@ -8,10 +8,24 @@ from dash import html
 from forceid.plots.overview import Run
 from forceid.presets.base import Preset
 from forceid.result import Result
-from layouts.parts import card, digits, measure, notice, percent, percentage, swatch, table, tile
+from layouts.parts import (
+    card,
+    digits,
+    measure,
+    notice,
+    percent,
+    percentage,
+    spelled,
+    swatch,
+    table,
+    tile,
+)
 
 _ERRORS = {
-    "prd_percent": ("PRD", "Root-mean-square error as a share of the true input, delay included."),
+    "prd_percent": (
+        "PRD (RMS error)",
+        "Percent root-mean-square difference from the truth, delay included.",
+    ),
     "prd_aligned_percent": ("Aligned PRD", "The same, with the method's delay removed."),
     "peak_error_percent": ("Peak error", "How far the estimate's peak overshoots the true peak."),
     "coverage_percent": ("Band covers", "The share of the truth that lies inside the 95 % band."),
@@ -60,7 +74,7 @@ def _error_tile(result: Result, name: str, case: Preset | None) -> html.Div:
     label, help = _ERRORS[name]
     detail, look = "", ""
     if len(result.inputs) > 1:
-        label += ", mean"
+        help += " This is the mean over the inputs."
         detail = ", ".join(f"{f.name} {percentage(getattr(f, name))}" for f in result.inputs[:3])
     elif name == "prd_aligned_percent":
         detail = "one-sample delay removed"
@@ -87,10 +101,7 @@ def story(result: Result) -> str:
     text = f"{label} recovers the {what} with an error of {percent(error)}."
     covered = result.mean_error("coverage_percent")
     if covered is not None and covered < 85:
-        return (
-            f"{text} Its band holds only {percent(covered)} of the truth: a band allows for noise, "
-            "and cannot allow for errors in the model."
-        )
+        return f"{text} Its band holds only {percent(covered)} of the truth: {_why_narrow(result)}."
     if aligned < 0.7 * error:
         return (
             f"{text} Most of that is its one-sample delay; without it, {percent(aligned)} remains."
@@ -102,6 +113,15 @@ def story(result: Result) -> str:
     ):
         return f"{text} The truth here is matched to the model; a realistic truth is a harder test."
     return text
+
+
+def _why_narrow(result: Result) -> str:
+    scenario = result.scenario if result._simulation else None
+    if scenario is None or scenario.truth.kind == "realistic":
+        return "a band allows for noise, and cannot allow for errors in the model"
+    if scenario.noise.process_variance and "process_variance" not in result.method.assumes:
+        return "the estimate takes in some of the random load, which the truth leaves out"
+    return "the errors of one record are correlated, or the assumed noise is too small"
 
 
 def alerts(result: Result) -> list[html.Div]:
@@ -116,9 +136,7 @@ def checks(result: Result) -> list[html.Div]:
 
 def choices(result: Result) -> list[html.Section]:
     """A card of what the method chose for itself, if it chose anything."""
-    rows = [
-        [q.label.replace("@", " at "), measure(q.value, q.unit)] for q in result.estimate.choices
-    ]
+    rows = [[spelled(q.label), measure(q.value, q.unit)] for q in result.estimate.choices]
     title = f"What {result.method.title} picked"
     return [card(table(["Setting", "Value"], rows, "long"), title=title)] if rows else []
 
@@ -133,5 +151,5 @@ def comparison_table(runs: Sequence[Run], refusals: dict[str, str]) -> list[Any]
         for run in runs
     ]
     header = ["Run", *(label for label, _ in _ERRORS.values()), "Warnings"]
-    refused = [notice(why, "info", f"{label} cannot run") for label, why in refusals.items()]
+    refused = [notice(why, "info", f"{label} is not shown") for label, why in refusals.items()]
     return [table(header, rows, "comparison"), *refused]

@@ -64,7 +64,12 @@ def contents(current: str) -> html.Nav:
 
 
 def text(lesson: Lesson) -> list[Any]:
-    return [html.H1(lesson.title), dcc.Markdown(lesson.text, mathjax=True)]
+    return [html.H1(lesson.title), _typeset(lesson.text, f"{lesson.name}-text")]
+
+
+def _typeset(markdown: str, name: str) -> dcc.Markdown:
+    """Without an id of its own, new text would keep the formulas of the text before it."""
+    return dcc.Markdown(markdown, mathjax=True, id=f"learn-{name}")
 
 
 def quiz(lesson: Lesson, answer: int | None) -> html.Div:
@@ -82,7 +87,9 @@ def quiz(lesson: Lesson, answer: int | None) -> html.Div:
         verdict = (
             "Right." if answer == lesson.correct else f"Not quite: {right[0].lower()}{right[1:]}."
         )
-        explained = dcc.Markdown(f"**{verdict}** {lesson.explanation.strip()}", mathjax=True)
+        explained = _typeset(
+            f"**{verdict}** {lesson.explanation.strip()}", f"{lesson.name}-{answer}"
+        )
         shown.append(html.Div(explained, role="status"))
     return html.Div(shown, className="quiz")
 

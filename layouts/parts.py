@@ -9,6 +9,7 @@ from dash import dcc, html
 
 from forceid.plots.style import Figure, display_unit, figure
 from forceid.plots.traces import packed
+from forceid.sensors import SENSOR_UNITS
 
 GRAPH_CONFIG: Any = {
     "showSendToCloud": False,
@@ -95,7 +96,7 @@ def tile(label: str, value: str, detail: str = "", help: str = "", className: st
 def notice(text: Any, tone: str = "info", title: str = "") -> html.Div:
     """`tone` is info, good, warning or error."""
     lead = [html.Strong(f"{title.rstrip('.')}. ")] if title else []
-    body = rich(text) if isinstance(text, str) else text
+    body = rich(spelled(text)) if isinstance(text, str) else text
     return html.Div([*lead, *body], className=f"notice {tone}")
 
 
@@ -107,6 +108,11 @@ def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], className: str =
 
 def swatch(colour: str) -> html.Span:
     return html.Span(className="swatch", style={"background": colour})
+
+
+def spelled(text: str) -> str:
+    """Text with a sensor's name, such as velocity@15, as a person would say it."""
+    return re.sub(rf"\b({'|'.join(SENSOR_UNITS)})@", r"\1 at ", text)
 
 
 def rich(text: str) -> list[Any]:
@@ -140,7 +146,7 @@ def percentage(value: float | None) -> str:
 
 
 def percent(value: float | None) -> str:
-    return "–" if value is None else f"{percentage(value)} %"
+    return "–" if value is None else f"{percentage(value)}\N{NO-BREAK SPACE}%"
 
 
 def measure(value: float | str, unit: str) -> str:

@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import dcc, html
 
+from forceid.scenario import Scenario
 from forceid.scenario.keys import settings_of
 from forceid.studies.comparison import rivals
 from forceid.studies.published_sweeps import published_sweeps
@@ -124,3 +125,8 @@ def caption(result: SweepResult) -> list[Any]:
     if failures:
         shown.append(notice(failures[0], "warning", f"{len(failures):,} of the runs failed"))
     return shown
+
+
+def ranking_caption(scenario: Scenario) -> html.P:
+    words = f"For the {scenario.structure.title.lower()} scenario with {scenario.method.label}."
+    return html.P(words, className="caption")

@@ -102,8 +102,12 @@ def errors_card(schemes: Sequence[Moments], as_published: bool) -> html.Section:
         if reference
         else "Run Monte Carlo to measure the errors of the point estimates."
     )
+    key = (
+        "2PEM and I2PEM are the two-point estimate and its improved form: a few chosen bridges in "
+        "place of many random ones. m₁ to m₃ are the means of the load, its square and its cube. "
+    )
     return card(
         parts.table(header, rows, "comparison"),
-        html.P(words, className="caption"),
+        html.P(key + words, className="caption"),
         title="Cost and error",
     )

@@ -170,7 +170,9 @@ def _toolbar(pins: int, kind: str, outputs: list[str] | None) -> html.Div:
     chips = {name: label for name, label in rivals().items() if name != kind}
     view = [checklist("rows", "Further plots", EXTRA_ROWS)]
     if outputs:
-        names = {"largest": "The largest"} | {name: name.replace("@", " at ") for name in outputs}
+        names = {"largest": "The largest"} | {
+            name: parts.spelled(name).capitalize() for name in outputs
+        }
         view.append(dropdown("channel", "Response shown", names, "largest"))
     pin = action(
         "Pin run",
@@ -181,6 +183,6 @@ def _toolbar(pins: int, kind: str, outputs: list[str] | None) -> html.Div:
     )
     unpin = [action("Clear pins", {"set": {"pins": []}}, "button quiet")] if pins else []
     return html.Div(
-        [checklist("compare", "Compare", chips), *unpin, pin, parts.menu("View", view)],
+        [checklist("compare", "Compare", chips), pin, *unpin, parts.menu("View", view)],
         className="toolbar",
     )

@@ -33,9 +33,11 @@ def register(app: Dash) -> None:
     files.register(app)
     app.callback(
         Output("data-action", "data", allow_duplicate=True),
+        Output("calibration-wanted", "data", allow_duplicate=True),
         Input("data-link", "data"),
+        State("data-draft", "data"),
         prevent_initial_call="initial_duplicate",
-    )(lambda link: entry(link, "first") and {"replace": opening()})
+    )(_open)
     app.callback(
         Output("reading-wanted", "data"),
         Input("data-draft", "data"),
@@ -75,6 +77,14 @@ def register(app: Dash) -> None:
     connect_job(app, "data-export", {"file": "data"}, views.export_view, views.estimation_work)
 
 
+def _open(link: Any, kept: Any) -> tuple[Any, Any]:
+    """The tab keeps its draft, so a reload returns to the same file and model."""
+    entry(link, "first")
+    model = group(kept, "calibrated")
+    draft = opening() | (kept if isinstance(kept, dict) else {})
+    return {"replace": draft}, {"opened": model} if model else no_update
+
+
 def _draft(values: Any, summary: Any) -> Draft:
     """A summary of another file says nothing about this one."""
     entry(values, "source")
@@ -102,15 +112,15 @@ def _calibrate(click: Any, values: Any, summary: Any) -> tuple[Any, Any]:
 def _check(values: Any, summary: Any, drawn: Any) -> tuple[Any, ...]:
     draft = _draft(values, summary)
     fault = None
-    wanted: Any = no_update
+    wanted = None
     try:
-        wanted = _request(draft) or no_update
+        wanted = _request(draft)
     except InputError as error:
         fault = error
     update = form_update(FORM, lambda: _regions(draft), drawn, fault)
     calibrated = draft.source == "calibrated" and bool(values.get("calibrated"))
     no_result = draft.outline is None or (draft.source == "calibrated" and not calibrated)
-    return update, wanted, bool(values.get("file")), no_result, not calibrated
+    return update, wanted or {}, bool(values.get("file")), no_result, not calibrated
 
 
 def _request(draft: Draft) -> dict[str, Any] | None:

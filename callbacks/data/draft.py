@@ -1,18 +1,19 @@
 """Reads the draft of "Your data". It comes from the browser, so nothing in it is trusted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from forceid import records
-from forceid.errors import InputError
+from forceid.errors import InputError, Remedy
 from forceid.estimators import method_types
 from forceid.estimators.base import Method
 from forceid.hosting import settings, uploads
 from forceid.presets import preset
 from forceid.records import Model, RecordedChannel, Recording, Role, matrix_text
+from forceid.records.assignment import check_roles
 from forceid.records.models import RESPONSE
 from forceid.scenario import Scenario
 from forceid.scenario.validation import validated
@@ -161,7 +162,7 @@ class Draft:
             if model
             else "calibrating"
         )
-        guesses = records.guess_roles(self.outline, model or preset(records.EXAMPLE_PRESET))
+        guesses = self._guesses(self.outline, model or preset(records.EXAMPLE_PRESET))
         kinds = records.sensor_kinds(model) if model else (RESPONSE,)
         columns = []
         for channel in self.outline.channels:
@@ -183,12 +184,29 @@ class Draft:
             columns.append(Column(channel.name, key, role, kinds, places, channel.unit_found))
         return columns
 
+    def _guesses(self, outline: Recording, model: Model) -> dict[str, Role]:
+        """A typed unit counts only where the name says nothing, so a slip changes no role."""
+        typed = self.reading()["units"]
+        untyped = tuple(replace(c, unit="") if c.name in typed else c for c in outline.channels)
+        by_name = records.guess_roles(replace(outline, channels=untyped), model)
+        return records.guess_roles(outline, model) | {
+            name: role for name, role in by_name.items() if role.kind != "ignore"
+        }
+
     def roles(self) -> dict[str, str]:
         for column in self.columns:
             if column.role.is_sensor and column.places and not column.role.where:
                 message = f'Say where the sensor of column "{column.name}" is.'
-                raise InputError(message, f"{column.key}.where")
-        return {column.name: str(column.role) for column in self.columns}
+                raise InputError(message, f"{column.key}.where", self._calibration_instead())
+        roles = {column.name: str(column.role) for column in self.columns}
+        if self.outline is not None and self.model is not None:
+            check_roles(self.outline, self.model, roles)
+        return roles
+
+    def _calibration_instead(self) -> Remedy | None:
+        if self.source == "calibrated" or all(c.role.kind != "force" for c in self.columns):
+            return None
+        return Remedy("Or calibrate a model from this record", {"source": "calibrated"})
 
 
 def _places(model: Model | None, kind: str) -> tuple[str, ...] | float:

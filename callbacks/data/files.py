@@ -38,7 +38,12 @@ def register(app: Dash) -> None:
         Input("data-model-file", "data"),
         prevent_initial_call=True,
     )(_open_model)
-    app.callback(change(), Input("calibration-model", "data"), prevent_initial_call=True)(_adopt)
+    app.callback(
+        change(),
+        Input("calibration-model", "data"),
+        State("data-draft", "data"),
+        prevent_initial_call=True,
+    )(_adopt)
     # An estimate from the file before would pass for one from the new file.
     app.callback(
         Output("data-result", "children", allow_duplicate=True),
@@ -86,6 +91,10 @@ def _open_model(upload: Any) -> tuple[Any, Any, Any]:
     return no_update, {"opened": upload}, None
 
 
-def _adopt(model: Any) -> dict[str, Any]:
+def _adopt(model: Any, draft: Any) -> Any:
     entry(model, "token")
-    return _setting(source="calibrated", calibrated=model)
+    return (
+        no_update
+        if model == group(draft, "calibrated")
+        else _setting(source="calibrated", calibrated=model)
+    )

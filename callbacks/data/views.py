@@ -12,7 +12,7 @@ from forceid import export, records
 from forceid.errors import InputError
 from forceid.hosting import Job, settings, uploads
 from forceid.plots.details import details
-from forceid.plots.overview import overview
+from forceid.plots.overview import brief_event, overview
 from forceid.progress import reporting
 from forceid.records import Model, Recording, Role
 from forceid.records.calibration import CalibratedModel, calibrate_recording
@@ -112,6 +112,14 @@ def estimation_view(request: dict[str, Any], job: Job) -> dict[str, Any]:
     ):
         why = "The model was calibrated on this very record. Choose another to test it."
         alerts.insert(0, notice(why, "warning", "This result flatters"))
+    plot, close_up = overview(result, points=_POINTS), []
+    if stretch := brief_event(result):
+        plot["layout"]["xaxis"]["range"] = stretch
+        close_up = [
+            html.P(
+                "Zoomed in on the force. Double-click for the whole record.", className="caption"
+            )
+        ]
     title = html.H2(f"Estimated from {str(file.get('name'))[:120]}")
     story = html.P(findings.story(result), className="story")
     report = [card(story, *findings.checks(result), title="Checks")]
@@ -122,7 +130,8 @@ def estimation_view(request: dict[str, Any], job: Job) -> dict[str, Any]:
             *alerts,
             card(
                 html.Div([title, page.export_menu()], className="toolbar"),
-                graph("data-plot", overview(result, points=_POINTS)),
+                graph("data-plot", plot),
+                *close_up,
             ),
             html.Div([*report, *figure_cards(details(result))], className="grid"),
         ]

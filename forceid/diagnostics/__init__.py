@@ -3,7 +3,7 @@
 import numpy as np
 
 from forceid.diagnostics.innovations import check_innovations
-from forceid.diagnostics.sensors import check_sensors
+from forceid.diagnostics.sensors import check_rate, check_sensors
 from forceid.diagnostics.steadiness import check_lag, check_noise
 from forceid.diagnostics.verdict import Diagnostic
 from forceid.estimators.base import HITS_PRIOR, Estimate
@@ -27,6 +27,7 @@ def diagnose(system: LinearSystem, record: Record, estimate: Estimate) -> tuple[
         window = slice(first, first + _MOST_SAMPLES)
     checks = (
         check_sensors(system, record, any(q.value == HITS_PRIOR for q in estimate.choices)),
+        check_rate(system, record.time_step),
         check_noise(system, record.time_step, estimate, window),
         check_lag(record.time_step, estimate, window),
         check_innovations(system, record, estimate, window),

@@ -97,4 +97,4 @@ def _products(a: Array, b: Array) -> Array:
 
 
 def _times(size: float) -> str:
-    return f"{size:,.0f} times" if size >= 10 else f"{size:.2g} times"
+    return f"{size:,.0f} times" if size >= 10 else f"{size:#.2g} times"

@@ -44,12 +44,14 @@ def check_sensors(system: LinearSystem, record: Record, only_hits: bool = False)
             f"{ranks.max()}. Add a sensor near each load."
         )
         return Diagnostic(False, "Too few sensors", text)
+    # A sensor on a support holds nothing up.
     holding = np.array([channel.kind not in _MOTION for channel in system.outputs])[working]
+    holding &= gains.any(axis=(0, 2))
     if holding.sum() < ranks.max() and not _is_free(A[0], sampled):
         text = (
             "Accelerometers and velocity sensors cannot see a static load, so any steady or slow "
             "part of the force is missing or drifts. A brief hit is still seen. Otherwise add a "
-            "displacement or strain sensor for each load."
+            "displacement or strain sensor for each load, away from the supports."
         )
         if only_hits:
             text = "They would not see a static load, but this force consists of brief hits."
@@ -57,6 +59,17 @@ def check_sensors(system: LinearSystem, record: Record, only_hits: bool = False)
         return Diagnostic(False, "A static load cannot be seen", text)
     which = "the unknown input" if m == 1 else "each unknown input and can tell them apart"
     return Diagnostic(True, "The sensors are enough", f"The sensors respond to {which}.")
+
+
+def check_rate(system: LinearSystem, time_step: float) -> Diagnostic | None:
+    frequencies = system.natural_frequencies()
+    if not len(frequencies) or frequencies[0] * time_step <= 0.5:
+        return None
+    text = (
+        f"At {1 / time_step:.4g} Hz the record is sampled too slowly to show the model's first "
+        f"mode, at {frequencies[0]:.4g} Hz. Check the rate and the unit of time."
+    )
+    return Diagnostic(False, "The samples are too far apart", text)
 
 
 def _names(system: LinearSystem, chosen: ArrayLike) -> str:

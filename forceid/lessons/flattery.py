@@ -1,9 +1,13 @@
 """Simulating with the estimator's own model hides the errors that matter in practice."""
 
+import numpy as np
+
 from forceid.lessons.base import Lesson, Observation, figure_of, spoken
+from forceid.metrics import aligned
 from forceid.pipeline import run
-from forceid.plots.overview import Run, overview
-from forceid.plots.style import PIN_COLOURS
+from forceid.plots import style
+from forceid.plots.stack import Panel, stack
+from forceid.plots.traces import line
 from forceid.presets import preset
 from forceid.scenario import Scenario
 
@@ -18,8 +22,22 @@ def observe(scenario: Scenario) -> Observation:
         f"Delay aside, the same estimator is {spoken(figures['matched'])} % wrong on the "
         f"matched record and {spoken(figures['realistic'])} % wrong on the realistic one."
     )
-    other = Run(matched, "Adaptive on the matched record", PIN_COLOURS[0])
-    return Observation(overview(realistic, [other], [], height=340), sentence, figures)
+    force, time = realistic.inputs[0], realistic.time[:-1]
+    errors = [
+        line(time, np.subtract(*aligned(found.true, found.estimate, 1)) / -1e3, name, colour)
+        for name, found, colour in (
+            ("Realistic record", force, style.colour_of(realistic.method)),
+            ("Matched record", matched.inputs[0], style.PIN_COLOURS[0]),
+        )
+        if found.true is not None
+    ]
+    assert force.true is not None
+    truth = line(realistic.time, force.true / 1e3, "True", style.TRUTH_LINE, width=3.5)
+    panels = [
+        Panel("Force", style.axis("kN"), [truth], 110),
+        Panel("Error of the estimate, delay removed", style.axis("kN"), errors, 170),
+    ]
+    return Observation(stack(panels, style.axis("Time (s)")), sentence, figures)
 
 
 LESSON = Lesson(

@@ -24,9 +24,11 @@ def observe(scenario: Scenario) -> Observation:
         f"The error is {spoken(figures['with'])} % with α, {spoken(figures['without'])} % without."
     )
     other = Run(without, "Fuzzy without α", PIN_COLOURS[0])
-    return Observation(
-        overview(result, [other], ["process_variance"], height=320), sentence, figures
-    )
+    figure = overview(result, [other], ["process_variance"], height=320)
+    for curve in figure["data"]:
+        if curve["name"] == other.label:
+            curve |= {"zorder": -1, "opacity": 0.4}
+    return Observation(figure, sentence, figures)
 
 
 LESSON = Lesson(

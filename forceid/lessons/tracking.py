@@ -32,10 +32,10 @@ def observe(scenario: Scenario) -> Observation:
         ],
         440,
         xaxis=style.axis("Time (s)"),
-        yaxis=style.axis("kN", domain=[0.56, 1]),
+        yaxis=style.axis("kN", domain=[0.54, 0.93]),
         xaxis2=style.axis("Forgetting factor γ", anchor="y2", range=[0, 1]),
         yaxis2=style.axis("PRD (%)", domain=[0, 0.32], anchor="x2", rangemode="tozero"),
-        annotations=[style.heading("Force", 0, 1), style.heading("Error at every γ", 0, 0.32)],
+        annotations=[style.heading("Force", 0, 0.93), style.heading("Error at every γ", 0, 0.32)],
     )
     figures = {"error": error, "best_gamma": float(_GAMMAS[best]), "best_error": errors[best]}
     sentence = (

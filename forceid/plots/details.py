@@ -12,7 +12,7 @@ from forceid.result import Result
 from forceid.system import Array
 
 HEIGHT = 280
-_MARGIN = style.MARGIN | {"t": 30}
+_MARGIN = style.MARGIN
 _SET_NAMES = ("ES", "VS", "SP", "MP", "LP", "VP", "EP")
 
 
@@ -35,7 +35,7 @@ def chart_figure(chart: Chart, colour: str) -> Figure:
         low, high, opacity = zone.low / size, zone.high / size, 0.06 + 0.1 * (i % 2)
         data += band(zone.x, low, high, zone.name, style.TRUTH, opacity=opacity, showlegend=False)
         data.append(
-            _caption([zone.x[-1]], [np.sqrt(low[-1] * high[-1])], [zone.name], "middle left")
+            _caption([zone.x[-1]], [np.sqrt(low[-1] * high[-1])], [zone.name], "middle right")
         )
     for role, shade, width in (("true", style.TRUTH_LINE, 3.5), ("estimate", colour, 1.3)):
         curves = [curve for curve in chart.curves if curve.role == role]

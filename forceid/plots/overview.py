@@ -20,7 +20,7 @@ _TRACES = {
     "alpha": ("Accelerating factor", "α(k)"),
     "process_variance": ("Assumed process noise", "Q<sub>w</sub>(k)"),
 }
-_SCREEN_HEIGHT = 400
+_SCREEN_HEIGHT = 396
 _SMALL_ROW = 56
 _EXTRA_ROW = 96
 
@@ -81,6 +81,16 @@ def overview(
     if "innovation" in rows:
         panels.append(_innovation_panel(runs, channel, points))
     return stack(panels, axis("Time (s)" if result.position is None else "Position (m)"))
+
+
+def brief_event(result: Result) -> list[float] | None:
+    """The stretch of time around the force, if that is too brief to see on the whole record."""
+    energy = np.cumsum(sum(found.estimate**2 for found in result.inputs))
+    first, last = np.searchsorted(energy, np.array([0.03, 0.97]) * energy[-1])
+    if not energy[-1] or last - first > 0.02 * len(energy) or result.position is not None:
+        return None
+    margin = max(2 * (last - first), 20)
+    return result.time[np.clip([first - margin, last + margin], 0, len(energy) - 1)].tolist()
 
 
 def _channel(result: Result, name: str | None) -> int:
@@ -176,7 +186,7 @@ def _trace_panel(runs: Sequence[Run], name: str, points: int) -> Panel:
     if name == "alpha":
         scale = axis(symbol, range=[-1.1, 1.1], tickvals=[-1, 0, 1])
     elif np.median(values[0]) < 0.01:
-        scale = axis(symbol, log=True, nticks=4)
+        scale = axis(symbol, log=True, nticks=3, tickfont={"size": 10})
     else:
         scale = axis(symbol, range=[-0.05, 1.05], tickvals=[0, 0.5, 1])
     return Panel(title, scale, traces, _SMALL_ROW)

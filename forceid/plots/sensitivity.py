@@ -79,7 +79,6 @@ def _curves(result: SweepResult, errors: Array) -> Figure:
         HEIGHT,
         xaxis=scale_axis(plan.scales[0]),
         yaxis=error_axis(label, errors),
-        margin={"l": 64, "r": 16, "t": 34, "b": 48},
         showlegend=True,
         hovermode="closest",
     )
@@ -119,10 +118,8 @@ def _maps(result: SweepResult, errors: Array) -> Figure:
     layout: dict[str, Any] = {"annotations": []}
     for m, name in enumerate(plan.variants):
         suffix = "" if m == 0 else str(m + 1)
-        top = 1 - m / count
-        layout[f"yaxis{suffix}"] = _map_axis(up) | {
-            "domain": [top - (1 - 0.1 * (m < count - 1)) / count, top]
-        }
+        top = 1 - (m + 0.08) / count
+        layout[f"yaxis{suffix}"] = _map_axis(up) | {"domain": [1 - (m + 1) / count, top]}
         layout["annotations"].append(style.heading(plain(name), 0, top))
         shape = (len(across.values), len(up.values))
         cells = {
@@ -148,7 +145,7 @@ def _maps(result: SweepResult, errors: Array) -> Figure:
         coloraxis=_colour_scale(levels, MEASURE_LABELS[plan.measure]),
         hovermode="closest",
         hoverdistance=-1,
-        margin={"l": 72, "r": 16, "t": 52, "b": 48},
+        margin={"l": 72, "r": 16, "t": 30, "b": 48},
         **layout,
     )
 

@@ -11,6 +11,7 @@ from forceid.plots.traces import Trace, one_legend_entry_each
 from forceid.system import Array
 
 _GAP = 26
+"""The room for each panel's title. A legend that wraps stands above the first."""
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,9 @@ def stretches(x: Array, flags: np.ndarray) -> list[tuple[float, float]]:
 
 
 def stack(panels: list[Panel], x_axis: dict[str, Any], **layout: Any) -> Figure:
-    total = sum(panel.height for panel in panels) + _GAP * (len(panels) - 1)
+    total = sum(panel.height for panel in panels) + _GAP * len(panels)
     data: list[Trace] = []
-    headings, shapes, top, name = [], [], total, "y"
+    headings, shapes, top, name = [], [], total - _GAP, "y"
     for row, panel in enumerate(panels, start=1):
         suffix = "" if row == 1 else str(row)
         name, domain = f"y{suffix}", [(top - panel.height) / total, top / total]
@@ -45,7 +46,7 @@ def stack(panels: list[Panel], x_axis: dict[str, Any], **layout: Any) -> Figure:
         look = {"fillcolor": style.SHADE, "line": {"width": 0}}
         shapes += [box | look | {"x0": start, "x1": end} for start, end in panel.shaded]
     spikes = {"spikethickness": 1, "spikecolor": style.TRUTH, "spikedash": "dot"}
-    margin = style.MARGIN | ({} if layout.get("showlegend", True) else {"t": _GAP})
+    margin = style.MARGIN | ({} if layout.get("showlegend", True) else {"t": 0})
     return style.figure(
         one_legend_entry_each(data),
         total + margin["t"] + margin["b"],

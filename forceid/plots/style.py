@@ -18,7 +18,7 @@ TEXT = "#48505c"
 GRID = "rgba(128,136,148,0.18)"
 SHADE = "rgba(128,136,148,0.16)"
 DATA = "#4f86b8"
-MARGIN = {"l": 64, "r": 16, "t": 48, "b": 44}
+MARGIN = {"l": 64, "r": 16, "t": 28, "b": 44}
 ALERT = "#d1453b"
 # After Okabe and Ito's colour-blind-safe palette, in the order of the methods.
 _METHOD_COLOURS = ("#e69f00", "#2f83d8", "#cc79a7", "#d55e00", "#009e73")
@@ -113,10 +113,14 @@ def figure(data: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
             "orientation": "h",
             "x": 0,
             "y": 1,
-            "yref": "container",
-            "yanchor": "top",
+            "yanchor": "bottom",
             "traceorder": "normal",
         },
-        "hoverlabel": {"bgcolor": "#20262e", "bordercolor": "#20262e", "font": {"color": "#fff"}},
+        "hoverlabel": {
+            "bgcolor": "#20262e",
+            "bordercolor": "#20262e",
+            "font": {"color": "#fff"},
+            "namelength": -1,
+        },
     }
     return {"data": data, "layout": base | layout}

@@ -48,7 +48,6 @@ def spectrum_figure(expansion: Expansion) -> Figure:
         278,
         xaxis=axis("Term", tickformat="d"),
         yaxis=axis("Share of the field's variance (%)", range=[0, 102]),
-        margin=style.MARGIN | {"t": 30},
     )
 
 

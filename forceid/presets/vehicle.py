@@ -5,7 +5,9 @@ from forceid.scenario import Scenario
 
 _NOTE = (
     "The filter is told the real sensor noise: with the paper's printed R = 0.001 I it all but "
-    "ignores the displacements, and the profile drifts."
+    "ignores the displacements, and the profile drifts. The paper's correction removes only the "
+    "static deflection, so the bridge's vibration remains as error on any class of road; the "
+    "fitted bridge removes that too."
 )
 
 

@@ -84,6 +84,11 @@ def estimation_work(
     return estimation.work(model, sensors, recording.samples, recording.time_step, chosen)
 
 
+def check_roles(recording: Recording, model: Model, roles: Roles) -> None:
+    """Refuse roles that do not suit the model or the columns' units. It reads no values."""
+    _assign(recording, model, roles)
+
+
 def _assign(recording: Recording, model: Model, given: Roles | None) -> _Assignment:
     stated = guess_roles(recording, model) if given is None else given
     roles = [(recording.channel(name), Role.parse(role)) for name, role in stated.items()]

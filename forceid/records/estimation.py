@@ -82,7 +82,7 @@ def estimate(
         else Findings.of(system, found)
     )
     findings = replace(findings, quantities=findings.quantities + removed)
-    notes += said + _rate_warnings(system, record)
+    notes += said
     return Result(chosen, system, record, found, scenario, findings, truth, _notes=notes)
 
 
@@ -210,13 +210,3 @@ def _as_measured(
     duration = record.time_step * (record.samples - 1)
     changes = {"sensors": sensors, "time_step": record.time_step, "duration": duration}
     return scenario.model_copy(update=changes | {"method": method})
-
-
-def _rate_warnings(system: LinearSystem, record: Record) -> tuple[str, ...]:
-    frequencies = system.natural_frequencies()
-    if not len(frequencies) or frequencies[0] * record.time_step <= 0.5:
-        return ()
-    return (
-        f"At {1 / record.time_step:.4g} Hz the record is sampled too slowly to show the model's "
-        f"first mode, at {frequencies[0]:.4g} Hz. Check the rate and the unit of time.",
-    )

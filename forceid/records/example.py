@@ -12,11 +12,10 @@ EXAMPLE_NAME = "example-beam.csv"
 
 
 def example_csv() -> str:
-    """The record of EXAMPLE_PRESET's beam, with more modes than its model and a noisy sensor."""
+    """The record of EXAMPLE_PRESET's beam, from one noisy displacement sensor."""
     scenario = preset(EXAMPLE_PRESET).updated(
         {
-            "truth.kind": "realistic",
-            "noise": {"level": 0.1},
+            "noise": {"level": 0.2},
             "sensors": [{"kind": "displacement", "where": 15}],
         }
     )

@@ -14,6 +14,8 @@ def from_text(lines: Mapping[str, Any]) -> MatrixModel:
     values: dict[str, Any] = {}
     for name in MATRICES:
         numbers = _numbers(lines.get(name), name)
+        if name == "damping" and not any(numbers):
+            numbers = [0.0] * len(values["mass"]) ** 2
         size = math.isqrt(len(numbers))
         if not numbers or size**2 != len(numbers):
             raise InputError(

@@ -17,7 +17,10 @@ def validated(cls: type[SectionType], values: Any) -> SectionType:
     try:
         return cls.model_validate(values)
     except ValidationError as failure:
-        first, *others = (_explain(cls, values, error) for error in failure.errors()[:20])
+        errors = failure.errors()
+        # A list whose items are refused also counts as too short, which would only mislead.
+        errors = [error for error in errors if error["type"] != "too_short"] or errors
+        first, *others = (_explain(cls, values, error) for error in errors[:20])
     first.others = others
     raise first
 

@@ -34,7 +34,7 @@ def _variation(figure: int, title: str, name: str, changes: dict[str, Any]) -> C
 
 
 def _variations() -> list[Case]:
-    """The figures that change one setting of a preset."""
+    """The figures that change one setting of a preset, and our own bridge correction."""
     blast = "truss-blast"
     return [
         *(
@@ -52,6 +52,14 @@ def _variations() -> list[Case]:
         *(
             _variation(7, f"γ = {g}", blast, {"method": f"constant:{g}", _Q_W: 1e2})
             for g in (0.9, 0.5, 0.1)
+        ),
+        *(
+            Case(
+                "not published",
+                f"Class {c.upper()}, fitted bridge",
+                preset(f"vehicle-class-{c}").updated({"structure.correction": "fitted"}),
+            )
+            for c in "ac"
         ),
         _variation(6, "10 Hz, adaptive γ", "bar-10hz", {"method": "adaptive"}),
         _variation(7, "10 Hz, γ = 0.1", "bar-10hz", {"method": "constant:0.1"}),

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from forceid import limits
-from forceid.errors import InputError
+from forceid.errors import InputError, Remedy
 from forceid.estimators.base import Method
 from forceid.fields import Section, Spec, choice, integer, items, number
 from forceid.scenario import Scenario
@@ -95,10 +95,12 @@ class SweepPlan(Section):
         known = variables(*self.variants.values())
         for i, axis in enumerate(self.axes):
             if axis.key not in known:
+                free = next(s for s in known.values() if all(a.key != s.key for a in self.axes))
                 raise InputError(
                     f"{axis.key[:60]!r} is not a number that this scenario and these methods use. "
                     f"Choose from {', '.join(known)}.",
                     f"axes.{i}.key",
+                    Remedy(f"Vary {free.title.lower()}", {f"axes.{i}": {"key": free.key}}),
                 )
         return [_scale(axis, known[axis.key], f"axes.{i}") for i, axis in enumerate(self.axes)]
 
@@ -170,8 +172,8 @@ def variables(*scenarios: Scenario) -> dict[str, Setting]:
                     tied = getattr(scenario.noise, setting.key.removeprefix("assumed."), None)
                     setting = replace(setting, value=tied)
                 found.setdefault(setting.key, setting)
-    order = ("noise", "assumed", "method", "truth")
-    return dict(sorted(found.items(), key=lambda item: item[0].partition(".")[0] not in order))
+    first = {"noise": 0, "assumed": 1, "method": 2, "truth": 3}
+    return dict(sorted(found.items(), key=lambda item: first.get(item[0].partition(".")[0], 4)))
 
 
 def parse_axis(text: str) -> dict[str, Any]:

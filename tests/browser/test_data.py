@@ -69,7 +69,9 @@ def test_the_example_can_be_tried_and_downloaded(data):
     assert b"Time (s)" in user.download(data, "download it", menu=None)[1]
     user.button(data, "Try a simulated example").click()
     expect(data.get_by_text("Estimated from example")).to_be_visible(timeout=SLOW)
-    assert error_shown(data) < 2
+    assert error_shown(data) < 3
+    user.enter(data, f"units.c{b'Displacement at 15 m (mm)'.hex()}", "kN")
+    expect(data.get_by_role("alert").get_by_text("is in kN, but its role needs m")).to_be_visible()
 
 
 def test_a_workbench_export_loads_straight_back(data, tmp_path):
@@ -79,7 +81,7 @@ def test_a_workbench_export_loads_straight_back(data, tmp_path):
     user.expect_error_of(data, forceid.run(result.scenario.updated({"method": "auto"})))
 
 
-def test_calibrates_on_one_hit_and_estimates_another(data, tmp_path):
+def test_calibrates_on_one_hit_and_estimates_another(data, new_page, base_url, tmp_path):
     header = "time (s),hammer (N),displacement (mm)"
     first, second = (write(tmp_path / f"hit{i}.csv", header, *hit(i, 0.2 * i)) for i in (1, 2))
     user.upload(data, "Drop a measured record", first)
@@ -90,6 +92,11 @@ def test_calibrates_on_one_hit_and_estimates_another(data, tmp_path):
     (tmp_path / "model.json").write_bytes(user.download(data, "Save model", menu=None)[1])
 
     data.reload()
+    expect(data.get_by_text("Estimated from hit1.csv")).to_be_visible(timeout=SLOW)
+    expect(data.get_by_text("Calibrated model:")).to_be_visible()
+
+    data = new_page()
+    data.goto(f"{base_url}/data")
     user.upload(data, "Open a model file", tmp_path / "model.json")
     expect(data.get_by_text("Calibrated model:")).to_be_visible()
     user.upload(data, "Drop a measured record", second)

@@ -99,6 +99,16 @@ def test_uncertainty_runs_point_estimates_then_monte_carlo(page, base_url):
 @pytest.mark.parametrize("lesson", lessons().values(), ids=lambda lesson: lesson.name)
 def test_lesson_asks_responds_and_leads_to_the_workbench(page, base_url, lesson):
     page.goto(f"{base_url}/learn#{lesson.name}")
+    formulas = page.locator("#learn-text mjx-container[display]").first
+    expect(formulas.locator("use").first).to_be_attached()
+    glyphs = formulas.locator("use").count()
+    page.get_by_role("link", name=f"{lesson.number % 6 + 1}. ").click()
+    expect(page.get_by_role("heading", name=lesson.title)).to_have_count(0)
+    expect(formulas.locator("use").first).to_be_attached()
+    assert formulas.locator("use").count() != glyphs
+    page.go_back()
+    expect(page.get_by_role("heading", name=lesson.title)).to_be_visible()
+    expect(formulas.locator("use")).to_have_count(glyphs)
     expect(page.get_by_role("heading", name=lesson.title)).to_be_visible()
     expect(page.locator("#learn-text mjx-container").first).to_be_visible()
     user.button(page, lesson.answers[lesson.correct - 1]).click()

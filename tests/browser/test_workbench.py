@@ -178,7 +178,7 @@ def test_compares_methods_and_a_pinned_run(bench):
     rows = bench.locator("table.comparison tbody tr")
     expect(rows).to_contain_text(["Adaptive", "Fuzzy", "Pin 1: Qw = 1e9"])
     expect(rows.last).to_contain_text(user.percent(forceid.run(BEAM).mean_error()))
-    expect(bench.get_by_text("KF-UI cannot run")).to_be_visible()
+    expect(bench.get_by_text("KF-UI is not shown")).to_be_visible()
     user.unfold(bench, "View")
     bench.get_by_label("Innovation").check()
     expect(bench.locator("#workbench-plot").get_by_text("Innovation")).to_be_visible()
