@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import block_diag
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter
 
 from forceid import progress
 from forceid.estimators.auto.kernels import Track
@@ -52,12 +52,14 @@ def settled(response: Response, evidence: Evidence, prior: Array, noise: Array) 
     """A few passes, each with the variances that the one before suggests.
 
     Beside a hit, a force no larger than the model's error on that hit is probably that error. Its
-    prior is narrowed, so it stays only if the sensors see it clearly.
+    prior is narrowed, so it stays only if the sensors see it clearly. So is that of a plateau,
+    which is no hit, and which the sensors' offsets can mimic.
     """
     for count in range(_PASSES):
         with progress.stage(count / _PASSES, (count + 1) / _PASSES):
             last = smoothed(response, evidence, prior, noise)
-        power = gaussian_filter1d(last.force**2, WIDTH)
+        plateau = median_filter(last.force, 4 * ECHO + 1)
+        power = gaussian_filter1d((last.force - plateau) ** 2, WIDTH)
         doubt = min(2 * evidence.misfit, 0.1) ** 2 * maximum_filter1d(last.force**2, 4 * ECHO + 1)
         prior = last.prior * np.maximum(power / (power + doubt + 1e-300), 0.01)
         noise = last.noise
