@@ -144,7 +144,8 @@
     }
     if (faults) flag(rootOf(form), faults);
     if (link) dash.router.remember(form, link);
-    if (frames) dash.player.load(frames);
+    // The plots are what the user waits for, so the drawing follows a frame later.
+    if (frames) requestAnimationFrame(() => setTimeout(dash.player.load, 0, frames));
   }
 
   document.addEventListener("input", ({ target }) => {
