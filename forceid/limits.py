@@ -1,4 +1,4 @@
-"""How large a request may be. Each limit is far above real use; docs/limits.md lists them."""
+"""How large a request may be. Each limit is far above real use; docs/reference.md lists them."""
 
 MAX_SAMPLES = 1_000_001
 MAX_SENSORS = 200
@@ -9,4 +9,6 @@ MAX_WORK = 3e11
 MAX_SWEEP_RUNS = 1_000_000
 MAX_DOWNLOAD_CELLS = 8_000_000
 MAX_DOCUMENT_BYTES = 200_000
+MAX_LINK_BYTES = 1_000_000
+"""A link may hold a scenario and its pinned runs."""
 MAX_NESTING = 12

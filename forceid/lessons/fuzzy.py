@@ -20,7 +20,8 @@ def observe(scenario: Scenario) -> Observation:
         "lowest": float(trace.min()),
     }
     sentence = (
-        f"Q_w falls from {trace[0]:.0e} to {trace.min():.0e} N² in {figures['steps']:.0f} steps. "
+        f"Q_w falls by {np.log10(trace[0] / trace.min()):.0f} powers of ten in "
+        f"{figures['steps']:.0f} steps. "
         f"The error is {spoken(figures['with'])} % with α, {spoken(figures['without'])} % without."
     )
     other = Run(without, "Fuzzy without α", PIN_COLOURS[0])
@@ -41,7 +42,10 @@ large. The fuzzy estimator revises it as it goes. It measures how fast the innov
 
 $$
 \theta(k) = \frac{\lvert \Delta\bar Z / \bar Z \rvert}
-{\sqrt{(\Delta\bar Z / \bar Z)^2 + (\Delta t / t_f)^2}}, \qquad
+{\sqrt{(\Delta\bar Z / \bar Z)^2 + (\Delta t / t_f)^2}},
+$$
+
+$$
 Q_w(k+1) = Q_w(k)\cdot 10^{\alpha(k)},
 $$
 

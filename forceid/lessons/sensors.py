@@ -35,7 +35,10 @@ A force of frequency $\omega$ reaches a displacement sensor at $x$, and an accel
 through
 
 $$
-\frac{y}{F} = \frac{\sin(\pi x/L)}{K - \omega^2 M + i\omega C}, \qquad
+\frac{y}{F} = \frac{\sin(\pi x/L)}{K - \omega^2 M + i\omega C},
+$$
+
+$$
 \frac{\ddot y}{F} = -\,\omega^2\,\frac{y}{F} .
 $$
 

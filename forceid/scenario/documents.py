@@ -58,17 +58,17 @@ def to_link(values: dict[str, Any]) -> str:
 
 def from_link(link: str) -> dict[str, Any]:
     """The document in a share link, or in its fragment alone."""
-    if len(link) > limits.MAX_DOCUMENT_BYTES:
-        raise InputError(f"The link is longer than {limits.MAX_DOCUMENT_BYTES:,} characters.")
+    if len(link) > limits.MAX_LINK_BYTES:
+        raise InputError(f"The link is longer than {limits.MAX_LINK_BYTES:,} characters.")
     version, _, body = link.rpartition("#")[2].partition(".")
     if version != LINK_VERSION and version.isdecimal() and body:
         raise InputError(f"The link has format version {version[:9]}. It needs a newer forceid.")
     inflater = zlib.decompressobj()
     try:
         packed = base64.urlsafe_b64decode(body + "==")
-        text = inflater.decompress(packed, limits.MAX_DOCUMENT_BYTES + 1)
+        text = inflater.decompress(packed, limits.MAX_LINK_BYTES + 1)
     except (ValueError, zlib.error):
         text = b""
-    if version != LINK_VERSION or not (inflater.eof or len(text) > limits.MAX_DOCUMENT_BYTES):
+    if version != LINK_VERSION or not (inflater.eof or len(text) > limits.MAX_LINK_BYTES):
         raise InputError("The link is damaged or cut short. Copy the whole address again.")
-    return parse_json(text, "The link's content")
+    return parse_json(text, "The link's content", limits.MAX_LINK_BYTES)

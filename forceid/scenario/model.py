@@ -25,6 +25,8 @@ from forceid.system import Array
 
 VERSION = 1
 MIN_SAMPLES = 10
+_WORK_A_READING = 600
+"""Adding noise to it, checking it and plotting it."""
 
 
 class Scenario(Section):
@@ -84,7 +86,9 @@ class Scenario(Section):
 
     def work(self) -> float:
         """Roughly the multiplications that a run costs."""
-        return self.samples * self.method.work(*self.structure.size(self.sensors))
+        states, inputs, outputs = self.structure.size(self.sensors)
+        each = self.method.work(states, inputs, outputs) + _WORK_A_READING * outputs
+        return self.samples * each + self.structure.work(self.samples, self.truth)
 
     def unused(self) -> set[str]:
         unused = {f"assumed.{name}" for name in set(Assumed.model_fields) - self.method.assumes}
@@ -145,11 +149,11 @@ class Scenario(Section):
             raise InputError("The scenario has no sensors. Add at least one.", "sensors")
         for i, sensor in enumerate(self.sensors):
             self.structure.check_sensor(sensor, f"sensors.{i}")
-        states, inputs, outputs = self.structure.size(self.sensors)
+        states, _, outputs = self.structure.size(self.sensors)
         most = min(
             limits.MAX_SAMPLES,
             limits.MAX_STORED_VALUES // (states + outputs),
-            int(limits.MAX_WORK / self.method.work(states, inputs, outputs)),
+            int(limits.MAX_WORK * self.samples / self.work()),
         )
         if not MIN_SAMPLES <= self.samples <= most:
             raise InputError(

@@ -95,6 +95,11 @@ class Structure(Section):
     def size(self, sensors: Sequence[Sensor]) -> tuple[int, int, int]:
         """The model's states, inputs and outputs, known without building it."""
 
+    def work(self, samples: int, truth: Truth) -> float:
+        """What simulating and interpreting cost, as so many multiplications of a filter."""
+        loads = 1 + sum(len(value) for value in vars(self).values() if isinstance(value, tuple))
+        return samples * loads * (3000 if truth.kind == "realistic" else 300)
+
     def each_sensor(self, sensors: Sequence[Sensor]) -> Sequence[Sensor]:
         """One sensor for each output, where a place such as "all" stands for several."""
         return sensors

@@ -128,6 +128,9 @@ class Axles(Structure):
         first, last = self._travel()
         return (last - first) / self.speed
 
+    def work(self, samples: int, truth: Truth) -> float:
+        return samples * len(self.axles) * (4e4 if truth.kind == "realistic" else 5e3)
+
     def positions(self, time: Array) -> Array:
         """Each axle's place in metres: a row a sample, a column an axle."""
         return self._positions_after(time - time[0])
@@ -274,4 +277,4 @@ class Axles(Structure):
 
 
 def _weight(channel: Channel, value: float) -> Quantity:
-    return Quantity(f"{channel.name}_weight", f"Static weight, {channel.name}", value, "N")
+    return Quantity(f"{channel.name}_weight", f"Weight, {channel.name}", value, "N")

@@ -151,6 +151,12 @@ class Vehicle(Structure):
         """Until the rear axle leaves the span."""
         return (self.approach + self.span + self._spacing) / self.speed
 
+    def work(self, samples: int, truth: Truth) -> float:
+        """The coupled simulation takes fine steps however far apart the samples are."""
+        return (
+            samples * (5e4 if self.correction == "fitted" else 1e4) + 5e5 * self.natural_duration()
+        )
+
     def signal_size(self, responses: Array) -> Array:
         """The standard deviation (Wang et al., eq. 22)."""
         return responses.std(axis=0)
