@@ -75,7 +75,10 @@ def _blind_spot(system: LinearSystem, time_step: float) -> str:
     pencil = np.vstack([np.hstack([sampled.transition[0], sampled.input_now[0][:, :m]]), outputs])
     pencil[:, n:] /= _size(pencil[:, n:])
     pencil[n:] /= _size(pencil[n:].T)[:, None]
-    zeros = eigvals(pencil, np.diag(np.arange(n + m) < n).astype(float))
+    try:
+        zeros = eigvals(pencil, np.diag(np.arange(n + m) < n).astype(float))
+    except np.linalg.LinAlgError:  # every mode dies within one step
+        return ""
     zeros = zeros[(np.abs(zeros) > _SLOW_ZERO) & (np.abs(zeros) < 1e6) & (np.abs(zeros - 1) > 1e-3)]
     if not len(zeros):
         return ""

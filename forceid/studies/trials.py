@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from numpy.linalg import LinAlgError
+
 from forceid.errors import InputError
 from forceid.pipeline import run
 from forceid.scenario import Scenario
@@ -58,7 +60,7 @@ def run_task(task: Task) -> Task:
 def _trial(scenario: Scenario, changes: Changes) -> Trial:
     try:
         result = run(scenario.updated(changes))
-    except InputError as error:
+    except (InputError, LinAlgError) as error:
         return {"failure": str(error)}
     errors = {name: result.mean_error(name) for name in MEASURES}
     if None in errors.values():
