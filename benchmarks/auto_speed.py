@@ -9,6 +9,7 @@ import forceid
 from benchmarks.auto_rivals import Contest, difference
 from benchmarks.measure import table
 from forceid import pipeline
+from forceid._threads import one_blas_thread
 
 _CASES = {
     "beam-one-impact": {"duration": 100.0},
@@ -20,6 +21,7 @@ _CASES = {
 _AGREEMENT = 1e-4
 
 
+@one_blas_thread()
 def _times(*actions: Callable[[], object], rounds: int = 5) -> list[float]:
     """The least processor time of each. They take turns, so that a busy machine slows all alike."""
     best = [float("inf")] * len(actions)

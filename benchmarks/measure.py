@@ -3,7 +3,10 @@
 import time
 from collections.abc import Callable, Iterable, Sequence
 
+from forceid._threads import one_blas_thread
 
+
+@one_blas_thread()
 def best_time(action: Callable[[], object], repeats: int = 5) -> float:
     """The shortest wall-clock time of several runs in seconds, after one run to warm up."""
     action()

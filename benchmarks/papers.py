@@ -20,7 +20,7 @@ def report() -> str:
     for case in catalogue().values():
         if case.published_prd is not None:
             ours = _mean(case.name, "adaptive")
-            gap = f"{100 * (ours / case.published_prd - 1):+.0f} %"
+            gap = f"{100 * (ours / case.published_prd - 1):+z.0f} %"
             verdict = (
                 "within 30 %" if abs(ours / case.published_prd - 1) <= 0.3 else "**not reproduced**"
             )

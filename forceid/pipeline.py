@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forceid._threads import one_blas_thread
 from forceid.errors import InputError, NotApplicableError, Remedy
 from forceid.estimators.base import Estimate, Method, Tuning
 from forceid.record import Record
@@ -26,6 +27,7 @@ class Experiment:
     simulation: Simulation
 
 
+@one_blas_thread()
 def run(scenario: Scenario) -> Result:
     """Simulate the scenario's record, estimate its inputs and score them."""
     return evaluate(scenario, simulate(scenario))
@@ -68,6 +70,7 @@ def evaluate(scenario: Scenario, experiment: Experiment) -> Result:
     )
 
 
+@one_blas_thread()
 def invert(system: LinearSystem, record: Record, method: Method, tuning: Tuning | None) -> Estimate:
     """The one way into an estimator: shapes are checked before, and finiteness after."""
     record.check_against(system)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forceid import limits, pipeline
+from forceid._threads import one_blas_thread
 from forceid.errors import InputError
 from forceid.estimators import method_settings, method_types
 from forceid.estimators.base import Method
@@ -40,6 +41,7 @@ MAX_STORED_VALUES = 250_000_000
 _LARGEST = 1e100
 
 
+@one_blas_thread()
 def estimate(
     model: ModelSource,
     measurements: ArrayLike,
@@ -86,6 +88,7 @@ def estimate(
     return Result(chosen, system, record, found, scenario, findings, truth, _notes=notes)
 
 
+@one_blas_thread()
 def invert(system: LinearSystem, record: Record, method: str = "auto") -> Result:
     """Estimate the unknown inputs of any linear system from its record.
 

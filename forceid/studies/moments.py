@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from forceid._threads import one_blas_thread
 from forceid.errors import InputError
 from forceid.pipeline import invert, run, simulate
 from forceid.scenario import Scenario
@@ -28,6 +29,7 @@ _LEAST_CAPTURED = 0.8
 _TERMS_AN_ELEMENT = 4
 
 
+@one_blas_thread()
 def moments(
     scenario: Scenario,
     scheme: str,

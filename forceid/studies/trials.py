@@ -5,6 +5,7 @@ from typing import Any
 
 from numpy.linalg import LinAlgError
 
+from forceid._threads import one_blas_thread
 from forceid.errors import InputError
 from forceid.pipeline import run
 from forceid.scenario import Scenario
@@ -29,6 +30,7 @@ def trial_work(scenario: Scenario, changes: Changes) -> float:
         return _OVERHEAD
 
 
+@one_blas_thread()
 def run_trials(
     scenario: Scenario,
     variations: Sequence[Changes],

@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import forceid
 from forceid import metrics
@@ -13,6 +14,7 @@ from forceid.estimators import method_types
 from forceid.plots.style import plain
 from forceid.plots.traces import thinned
 from forceid.presets import catalogue
+from forceid.progress import reporting
 
 
 def test_errors_follow_their_definitions():
@@ -109,3 +111,15 @@ def test_bad_command_exits_2_with_one_line(arguments, words, capsys):
 def test_the_library_and_its_commands_do_not_import_the_dashboard():
     code = "import sys, forceid.cli; forceid.cli.main(['presets']); sys.exit('dash' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+
+
+def test_blas_is_held_to_one_thread_during_a_run_and_then_restored():
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    during = set()
+    with threadpool_limits(2, "blas"):
+        before = threads()
+        with reporting(lambda *_: during.update(threads())):
+            forceid.run(forceid.preset("bar-10hz").updated({"method": "auto"}))
+        assert (during, threads()) == ({1}, before)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from forceid._threads import one_blas_thread
 from forceid.errors import InputError
 from forceid.records.calibration import document, quality
 from forceid.records.calibration.excitation import MIN_SAMPLES, Excitation, prepare
@@ -20,6 +21,7 @@ _NO_FIT = 10.0
 _FLAT_TOP = 3
 
 
+@one_blas_thread()
 def calibrate(
     force: ArrayLike,
     responses: ArrayLike,
