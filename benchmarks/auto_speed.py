@@ -1,15 +1,12 @@
 """Auto's filter and smoother against statsmodels and FilterPy, and its growth with the record."""
 
-import time
 import tracemalloc
-from collections.abc import Callable
 from functools import partial
 
 import forceid
 from benchmarks.auto_rivals import Contest, difference
-from benchmarks.measure import table
+from benchmarks.measure import table, times_in_turn
 from forceid import pipeline
-from forceid._threads import one_blas_thread
 
 _CASES = {
     "beam-one-impact": {"duration": 100.0},
@@ -19,18 +16,6 @@ _CASES = {
     "truss-blast": {"duration": 30.0, "noise.level": 1.0},
 }
 _AGREEMENT = 1e-4
-
-
-@one_blas_thread()
-def _times(*actions: Callable[[], object], rounds: int = 5) -> list[float]:
-    """The least processor time of each. They take turns, so that a busy machine slows all alike."""
-    best = [float("inf")] * len(actions)
-    for _ in range(rounds):
-        for i, action in enumerate(actions):
-            start = time.process_time()
-            action()
-            best[i] = min(best[i], time.process_time() - start)
-    return best
 
 
 def _against_libraries(name: str) -> list[object]:
@@ -43,7 +28,7 @@ def _against_libraries(name: str) -> list[object]:
     gap = max(gap, difference(ours[0](), contest.filterpy()))
     if not gap < _AGREEMENT:
         raise AssertionError(f"On {name} the results differ by {gap:.1e}.")
-    filtering, smoothing, their_filtering, their_smoothing, filterpy = _times(
+    filtering, smoothing, their_filtering, their_smoothing, filterpy = times_in_turn(
         *ours, *theirs, contest.filterpy
     )
     (samples, sensors), states = contest.z.shape, contest.model.states
@@ -63,7 +48,9 @@ def _against_libraries(name: str) -> list[object]:
 
 def _whole_run() -> list[object]:
     scenario = forceid.preset("beam-one-impact").updated({"method": "auto"})
-    run, rival = _times(partial(forceid.run, scenario), Contest.of(scenario).filterpy, rounds=10)
+    run, rival = times_in_turn(
+        partial(forceid.run, scenario), Contest.of(scenario).filterpy, rounds=10
+    )
     return ["A whole run of beam-one-impact, in FilterPy filter passes", run / rival, "< 5"]
 
 
@@ -73,7 +60,7 @@ def _growth() -> list[list[object]]:
         changes = {"method": "auto", "duration": duration}
         scenario = forceid.preset("beam-one-impact").updated(changes)
         runs.append(partial(pipeline.evaluate, scenario, pipeline.simulate(scenario)))
-    short, long = _times(*runs, rounds=3)
+    short, long = times_in_turn(*runs, rounds=3)
     tracemalloc.start()
     samples = runs[1]().record.samples
     peak = tracemalloc.get_traced_memory()[1]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import forceid
-from benchmarks.measure import best_time, table
+from benchmarks.measure import table, times_in_turn
 from forceid.pipeline import invert, simulate
 from tests.oracles.kfui import kfui
 
@@ -27,12 +27,13 @@ def report() -> str:
         return kfui(system, record, tuning)[0]
 
     difference = np.linalg.norm(compiled() - printed()) / np.linalg.norm(printed())
-    ours, theirs = best_time(compiled, 15), best_time(printed, 15)
+    ours, theirs = times_in_turn(compiled, printed, rounds=15)
     return "\n\n".join(
         [
             "## KF-UI speed",
             f"One identification of two axles: {record.samples} samples, {system.states} states "
-            f"and {len(system.outputs)} sensors, discretisation included; best of 15.",
+            f"and {len(system.outputs)} sensors, discretisation included; best of 15 "
+            "turns.",
             table(
                 ["Compiled, ms", "NumPy, ms", "Times faster", "Target", "Relative difference"],
                 [[1e3 * ours, 1e3 * theirs, theirs / ours, "≥ 5", float(difference)]],

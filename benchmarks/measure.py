@@ -18,6 +18,18 @@ def best_time(action: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
+@one_blas_thread()
+def times_in_turn(*actions: Callable[[], object], rounds: int = 5) -> list[float]:
+    """The least processor time of each. They take turns, so that a busy machine slows all alike."""
+    best = [float("inf")] * len(actions)
+    for _ in range(rounds):
+        for i, action in enumerate(actions):
+            start = time.process_time()
+            action()
+            best[i] = min(best[i], time.process_time() - start)
+    return best
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A Markdown table. Floats keep three significant digits."""
 
