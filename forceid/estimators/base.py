@@ -86,3 +86,7 @@ class Method(Section):
     def work(self, states: int, inputs: int, outputs: int) -> float:
         """Roughly the multiplications that one sample costs."""
         return 4.0 * (states + inputs) ** 2 * (states + outputs) + 200
+
+    def sample_work(self, states: int, inputs: int, outputs: int) -> float:
+        """`work`, and what checking and plotting each reading adds under any method."""
+        return self.work(states, inputs, outputs) + 600 * outputs

@@ -31,6 +31,7 @@ from forceid.scenario import Scenario
 from forceid.scenario.model import MIN_SAMPLES
 from forceid.scenario.validation import validated
 from forceid.sensors import Sensor
+from forceid.simulation import Truth
 from forceid.structures.base import Findings
 from forceid.system import Array, Channel, LinearSystem
 
@@ -138,7 +139,8 @@ def work(
         raise InputError(
             f"The record has {samples:,} samples; this model allows {MIN_SAMPLES} to {most:,}."
         )
-    return samples * pace * method.work(system.states, inputs, outputs)
+    interpreting = model.structure.work(samples, Truth()) if isinstance(model, Scenario) else 0.0
+    return samples * pace * method.sample_work(system.states, inputs, outputs) + interpreting
 
 
 def _columns(values: Any, what: str) -> Array:

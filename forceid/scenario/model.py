@@ -25,8 +25,6 @@ from forceid.system import Array
 
 VERSION = 1
 MIN_SAMPLES = 10
-_WORK_A_READING = 600
-"""Adding noise to it, checking it and plotting it."""
 
 
 class Scenario(Section):
@@ -86,8 +84,7 @@ class Scenario(Section):
 
     def work(self) -> float:
         """Roughly the multiplications that a run costs."""
-        states, inputs, outputs = self.structure.size(self.sensors)
-        each = self.method.work(states, inputs, outputs) + _WORK_A_READING * outputs
+        each = self.method.sample_work(*self.structure.size(self.sensors))
         return self.samples * each + self.structure.work(self.samples, self.truth)
 
     def unused(self) -> set[str]:

@@ -22,12 +22,15 @@ MEASURE_LABELS = {"prd_percent": "PRD", "prd_aligned_percent": "Aligned PRD"}
 
 
 class Axis(Section):
-    key: str = choice("noise.measurement_variance", "Setting", {}, "")
-    low: float | None = number(None, "From", "", "", _ANY, "", unset="automatic")
-    high: float | None = number(None, "To", "", "", _ANY, "", unset="automatic")
-    count: int = integer(9, "Points", "", (1, 10_000), "")
+    key: str = choice("noise.measurement_variance", "Setting", {}, "Any number of the scenario.")
+    low: float | None = number(None, "From", "", "", _ANY, "The first value.", unset="automatic")
+    high: float | None = number(None, "To", "", "", _ANY, "The last value.", unset="automatic")
+    count: int = integer(9, "Points", "", (1, 10_000), "Both ends included.")
     spacing: Literal["usual", "linear", "log"] = choice(
-        "usual", "Spacing", {"usual": "Automatic", "linear": "Linear", "log": "Logarithmic"}, ""
+        "usual",
+        "Spacing",
+        {"usual": "Automatic", "linear": "Linear", "log": "Logarithmic"},
+        "Log suits variances.",
     )
 
 
