@@ -20,7 +20,7 @@ from forceid.errors import InputError
 from forceid.hosting import Job, settings
 from forceid.plots.sensitivity import ranking_figure, sweep_figure
 from forceid.plots.traces import packed
-from forceid.presets import catalogue
+from forceid.presets import defaults
 from forceid.scenario import Scenario
 from forceid.scenario.documents import check_nesting, to_link
 from forceid.scenario.validation import validated
@@ -84,7 +84,7 @@ def _plan(draft: Any) -> SweepPlan:
 
 def _draft_from(document: dict[str, Any] | None) -> dict[str, Any]:
     opening = {
-        "scenario": next(iter(catalogue().values())).scenario.to_dict(),
+        "scenario": next(iter(defaults().values())).to_dict(),
         "axes": [{"key": "noise.process_variance", "low": 1e4, "high": 1e12}],
         "methods": ["constant:0.9", "adaptive", "auto"],
         "seeds": 3,

@@ -16,7 +16,7 @@ from callbacks.hosting import register_job
 from callbacks.workbench_view import Bench
 from forceid.errors import InputError
 from forceid.hosting import settings
-from forceid.presets import catalogue
+from forceid.presets import defaults
 from forceid.scenario import Scenario
 from forceid.scenario.documents import to_link
 from forceid.scenario.drafts import outline
@@ -42,7 +42,7 @@ def register(app: Dash) -> None:
 
 
 def _draft_from(document: dict[str, Any] | None) -> dict[str, Any]:
-    first = next(iter(catalogue().values())).scenario
+    first = next(iter(defaults().values()))
     return (Bench(first) if document is None else Bench.from_draft(document)).to_draft()
 
 

@@ -26,6 +26,12 @@ class Experiment:
     sensor_variances: Array
     simulation: Simulation
 
+    def tuning(self, scenario: Scenario) -> Tuning | None:
+        """What the scenario's method is told of this record's noise, if it needs telling."""
+        if not scenario.method.assumes:
+            return None
+        return scenario.assumed.tuning(scenario.noise.process_variance, self.sensor_variances)
+
 
 @one_blas_thread()
 def run(scenario: Scenario) -> Result:
@@ -54,13 +60,8 @@ def simulate(scenario: Scenario) -> Experiment:
 def evaluate(scenario: Scenario, experiment: Experiment) -> Result:
     """Apply the scenario's method to an experiment that is already simulated."""
     system, record, simulation = experiment.system, experiment.record, experiment.simulation
-    tuning = None
-    if scenario.method.assumes:
-        tuning = scenario.assumed.tuning(
-            scenario.noise.process_variance, experiment.sensor_variances
-        )
     try:
-        estimate = invert(system, record, scenario.method, tuning)
+        estimate = invert(system, record, scenario.method, experiment.tuning(scenario))
     except NotApplicableError as error:
         error.remedy = _add_sensors(scenario, error.needs)
         raise

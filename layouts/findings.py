@@ -125,7 +125,7 @@ def _why_narrow(result: Result) -> str:
 
 
 def alerts(result: Result) -> list[html.Div]:
-    """The warnings, for the top of a page."""
+    """The warnings, each under its diagnostic's title where it has one."""
     titles = {check.text: check.title for check in result.diagnostics}
     return [notice(text, "warning", titles.get(text, "")) for text in result.warnings]
 

@@ -94,7 +94,7 @@ def tile(label: str, value: str, detail: str = "", help: str = "", className: st
 
 
 def notice(text: Any, tone: str = "info", title: str = "") -> html.Div:
-    """`tone` is info, good, warning or error."""
+    """`tone` is info, good or warning."""
     lead = [html.Strong(f"{title.rstrip('.')}. ")] if title else []
     body = rich(spelled(text)) if isinstance(text, str) else text
     return html.Div([*lead, *body], className=f"notice {tone}")

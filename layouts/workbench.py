@@ -5,7 +5,7 @@ from typing import Any
 from dash import dcc, html
 
 from forceid.plots.style import PIN_COLOURS
-from forceid.presets import catalogue
+from forceid.presets import catalogue, defaults
 from forceid.scenario import Scenario
 from forceid.sensors import channels_of
 from forceid.structures import structure_types
@@ -146,11 +146,10 @@ def _attachment(scenario: Scenario) -> list[html.P]:
 
 
 def _structure_picker(current: str) -> html.Div:
-    first = {case.scenario.structure.kind: case for case in reversed(catalogue().values())}
     choices = [
         (
             cls.title,
-            {"swap": "scenario", "by": "structure.kind", "to": first[kind].scenario.to_dict()},
+            {"swap": "scenario", "by": "structure.kind", "to": defaults()[kind].to_dict()},
             kind == current,
         )
         for kind, cls in structure_types().items()

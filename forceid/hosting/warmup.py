@@ -12,7 +12,7 @@ from forceid.errors import InputError
 from forceid.estimators import method_types
 from forceid.hosting.store import data_folder
 from forceid.pipeline import run
-from forceid.presets import catalogue
+from forceid.presets import defaults
 from forceid.scenario import Scenario
 
 _SAMPLES = 60
@@ -22,11 +22,8 @@ _SAMPLES = 60
 def warm_up() -> None:
     """Run each structure's first preset with each method that applies to it."""
     use_one_blas_thread()
-    first: dict[type, Scenario] = {}
-    for entry in catalogue().values():
-        first.setdefault(type(entry.scenario.structure), entry.scenario)
     with _one_process_at_a_time():
-        for scenario in map(_shortened, first.values()):
+        for scenario in map(_shortened, defaults().values()):
             for method in method_types():
                 with suppress(InputError):
                     _run_with_remedy(scenario.updated({"method": method}))

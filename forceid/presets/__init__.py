@@ -15,6 +15,15 @@ def catalogue() -> dict[str, Preset]:
     return {entry.name: entry for entry in found}
 
 
+@cache
+def defaults() -> dict[str, Scenario]:
+    """Each structure's first preset, by its kind. The dashboard opens on the first of them."""
+    found: dict[str, Scenario] = {}
+    for entry in catalogue().values():
+        found.setdefault(entry.scenario.structure.kind, entry.scenario)
+    return found
+
+
 def preset(name: str) -> Scenario:
     """The scenario of a named case; `forceid presets` lists them."""
     if name not in catalogue():

@@ -127,10 +127,7 @@ def sum_powers(task: Task) -> Task:
 def _identify(scenario: Scenario, fields: RandomFields, deviates: Array) -> Iterator[Array]:
     """The loads that each sampled bridge makes of the one record."""
     bridge, experiment = _bridge(scenario), simulate(scenario)
-    record, tuning = experiment.record, None
-    if scenario.method.assumes:
-        noise = scenario.noise.process_variance, experiment.sensor_variances
-        tuning = scenario.assumed.tuning(*noise)
+    record, tuning = experiment.record, experiment.tuning(scenario)
     terms_at = fields.expansion(bridge.span).terms_at(bridge.mesh.points)
     for stiffness, mass in zip(*fields.factors(terms_at, deviates), strict=True):
         system = bridge.varied_system(scenario.sensors, record.time, stiffness, mass)

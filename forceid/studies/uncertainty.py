@@ -11,6 +11,7 @@ from forceid.studies.moments import DEFAULT_SAMPLES, checked_plan, moments
 from forceid.studies.moments_result import Moments
 from forceid.studies.parallel import Mapper, Progress
 from forceid.studies.random_fields import RandomFields
+from forceid.studies.schemes import SAMPLE_RANGE, Plan
 
 POINT_SCHEMES = ("2pem", "i2pem")
 
@@ -20,7 +21,7 @@ class UncertaintyStudy(Section):
     scenario: Scenario
     fields: RandomFields = RandomFields()
     samples: int = integer(
-        DEFAULT_SAMPLES, "Samples", "N", (2, 1_000_000), "Random bridges. The paper draws 10,000."
+        DEFAULT_SAMPLES, "Samples", "N", SAMPLE_RANGE, "Random bridges. The paper draws 10,000."
     )
 
     @model_validator(mode="after")
@@ -33,9 +34,7 @@ class UncertaintyStudy(Section):
         return self
 
     def runs(self, scheme: str) -> int:
-        if scheme not in POINT_SCHEMES:
-            return self.samples
-        return checked_plan(self.scenario, scheme, self.fields, self.samples).runs
+        return Plan(scheme, self.fields.variables, self.samples, self.scenario.seed).runs
 
     def run(self, schemes: tuple[str, ...], progress: Progress, mapper: Mapper) -> list[Moments]:
         total, found = sum(map(self.runs, schemes)), list[Moments]()
