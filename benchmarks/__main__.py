@@ -24,6 +24,7 @@ SECTIONS = (
     "auto_speed",
     "kfui",
     "runs",
+    "start",
     "latency",
     "classroom",
 )

@@ -2,12 +2,13 @@
 
 import argparse
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from forceid.core.documents import parse_json
 from forceid.core.errors import InputError
 from forceid.presets import catalogue, preset
-from forceid.scenario import Scenario
+
+if TYPE_CHECKING:
+    from forceid.scenario import Scenario
 
 Commands: TypeAlias = "argparse._SubParsersAction[Any]"
 
@@ -37,8 +38,10 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON instead of text")
 
 
-def open_scenario(name: str) -> Scenario:
+def open_scenario(name: str) -> "Scenario":
     """A preset by its name, else a scenario file."""
+    from forceid.scenario import Scenario
+
     if name not in catalogue() and (name.lower().endswith(".json") or Path(name).is_file()):
         return Scenario.load(name)
     return preset(name)
@@ -46,6 +49,8 @@ def open_scenario(name: str) -> Scenario:
 
 def changes_from(assignments: list[str]) -> dict[str, Any]:
     """KEY=VALUE pairs. A value is JSON where it starts like JSON; validation reads the others."""
+    from forceid.core.documents import parse_json
+
     changes: dict[str, Any] = {}
     for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))
@@ -58,7 +63,7 @@ def changes_from(assignments: list[str]) -> dict[str, Any]:
     return changes
 
 
-def scenario_from(options: argparse.Namespace) -> Scenario:
+def scenario_from(options: argparse.Namespace) -> "Scenario":
     given = {key: getattr(options, key) for key in ("method", "seed")}
     changes = {key: value for key, value in given.items() if value is not None}
     return open_scenario(options.scenario).updated(changes | changes_from(options.set))

@@ -4,21 +4,29 @@ import argparse
 import json
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from forceid.cli.arguments import Commands, add_json, add_scenario, scenario_from
 from forceid.cli.meter import showing_progress
 from forceid.core.errors import InputError
 from forceid.core.progress import report
-from forceid.core.validation import validated
-from forceid.scenario.keys import settings_of
-from forceid.studies.moments import DEFAULT_SAMPLES, moments
-from forceid.studies.moments_result import Moments
-from forceid.studies.random_fields import RandomFields
-from forceid.studies.schemes import SCHEMES
+
+if TYPE_CHECKING:
+    from forceid.studies.moments_result import Moments
 
 
 def add_to(commands: Commands) -> None:
-    parser = commands.add_parser("moments", help="moments of axle loads on a random bridge")
+    commands.add_parser(
+        "moments", help="moments of axle loads on a random bridge", declare=_add_arguments
+    )
+
+
+def _add_arguments(parser: argparse.ArgumentParser) -> None:
+    from forceid.scenario.keys import settings_of
+    from forceid.studies.moments import DEFAULT_SAMPLES
+    from forceid.studies.random_fields import RandomFields
+    from forceid.studies.schemes import SCHEMES
+
     add_scenario(parser)
     parser.add_argument("--scheme", choices=list(SCHEMES), default="i2pem", help="default i2pem")
     parser.add_argument(
@@ -38,6 +46,10 @@ def add_to(commands: Commands) -> None:
 
 
 def _handle(options: argparse.Namespace) -> None:
+    from forceid.core.validation import validated
+    from forceid.studies.moments import moments
+    from forceid.studies.random_fields import RandomFields
+
     given = {name: getattr(options, name) for name in RandomFields.model_fields}
     fields = validated(RandomFields, {name: v for name, v in given.items() if v is not None})
     if options.out and not Path(options.out).parent.is_dir():
@@ -56,7 +68,9 @@ def _handle(options: argparse.Namespace) -> None:
         _print(result)
 
 
-def _print(result: Moments) -> None:
+def _print(result: "Moments") -> None:
+    from forceid.studies.schemes import SCHEMES
+
     print(f"{SCHEMES[result.scheme]}, {result.runs:,} runs in {result.seconds:.3g} s")
     for found in result.to_dict()["inputs"]:
         if found["mean"] is not None:

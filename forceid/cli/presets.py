@@ -22,10 +22,10 @@ def _handle(options: argparse.Namespace) -> None:
     rows = [
         {
             "name": case.name,
-            "structure": case.scenario.structure.kind,
+            "structure": case.structure_kind,
             "title": case.title,
             "source": case.source,
-            "method": case.scenario.method.kind,
+            "method": case.method_kind,
             "published_prd_percent": case.published_prd,
             "reproduced": case.reproduced,
         }

@@ -2,11 +2,13 @@
 
 import json
 import sys
+from typing import TYPE_CHECKING
 
-from forceid.result import Result
+if TYPE_CHECKING:
+    from forceid.result import Result
 
 
-def print_result(result: Result, as_json: bool) -> None:
+def print_result(result: "Result", as_json: bool) -> None:
     if as_json:
         print(json.dumps(result.to_dict(), indent=2))
         return

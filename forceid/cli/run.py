@@ -2,13 +2,14 @@
 
 import argparse
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from forceid.cli.arguments import Commands, add_json, add_scenario, scenario_from
 from forceid.cli.report import print_result
-from forceid.pipeline import run
 from forceid.presets import published_case
-from forceid.scenario import Scenario
-from forceid.scenario.profile import with_profile
+
+if TYPE_CHECKING:
+    from forceid.scenario import Scenario
 
 
 def add_to(commands: Commands) -> None:
@@ -23,6 +24,8 @@ def add_to(commands: Commands) -> None:
 
 
 def _handle(options: argparse.Namespace) -> None:
+    from forceid.pipeline import run
+
     scenario = scenario_from(options)
     notes: tuple[str, ...] = ()
     if options.profile:
@@ -40,9 +43,10 @@ def _handle(options: argparse.Namespace) -> None:
             print(f"  {case.note}")
 
 
-def _on_profile(scenario: Scenario, path: str) -> tuple[Scenario, tuple[str, ...]]:
+def _on_profile(scenario: "Scenario", path: str) -> tuple["Scenario", tuple[str, ...]]:
     from forceid.roughness.rating import doubts
     from forceid.roughness.reading import read_profile
+    from forceid.scenario.profile import with_profile
 
     profile, warnings = read_profile(path)
     return with_profile(scenario, profile.stations, profile.elevations), warnings + doubts(profile)

@@ -6,7 +6,6 @@ import sys
 from forceid.cli.arguments import Commands, add_scenario, scenario_from
 from forceid.cli.meter import showing_progress
 from forceid.core.progress import report
-from forceid.studies.sweeps import plan_sweep, run_sweep, write_rows
 
 
 def add_to(commands: Commands) -> None:
@@ -27,6 +26,8 @@ def add_to(commands: Commands) -> None:
 
 
 def _handle(options: argparse.Namespace) -> None:
+    from forceid.studies.sweeps import plan_sweep, run_sweep, write_rows
+
     plan = plan_sweep(scenario_from(options), options.vary, seeds=options.seeds)
     with showing_progress("Sweeping"):
         result = run_sweep(plan, report)

@@ -1,7 +1,8 @@
 """Chen and Lee, Table 1 and Fig. 9. Where the table and the captions differ, the captions hold."""
 
 from forceid.presets.base import Preset, sensors
-from forceid.scenario import Scenario
+
+ORDER = 1
 
 _NOT_REPRODUCED = (
     "The paper's figure for this case does not reproduce: with the printed settings the error is "
@@ -24,16 +25,14 @@ def _case(
     impacts = [
         {"start_time": t, "position": x} for t, x in zip(impact_times, _THIRDS, strict=False)
     ]
-    scenario = Scenario.from_dict(
-        {
-            "case": f"beam-{name}",
-            "structure": {"kind": "beam", "tanks": tanks, "impacts": impacts},
-            "sensors": sensors("displacement@15", "velocity@15"),
-            "noise": {"process_variance": noise[0], "measurement_variance": noise[1]},
-            "method": "adaptive",
-        }
-    )
-    return Preset(scenario, title, f"Chen and Lee, Fig. {figure}", published, not note, note)
+    settings = {
+        "case": f"beam-{name}",
+        "structure": {"kind": "beam", "tanks": tanks, "impacts": impacts},
+        "sensors": sensors("displacement@15", "velocity@15"),
+        "noise": {"process_variance": noise[0], "measurement_variance": noise[1]},
+        "method": "adaptive",
+    }
+    return Preset(settings, title, f"Chen and Lee, Fig. {figure}", published, not note, note)
 
 
 PRESETS = (

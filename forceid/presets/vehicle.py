@@ -1,7 +1,8 @@
 """Wang et al., Fig. 4 and 5."""
 
 from forceid.presets.base import Preset, sensors
-from forceid.scenario import Scenario
+
+ORDER = 4
 
 _NOTE = (
     "The filter is told the real sensor noise: with the paper's printed R = 0.001 I it all but "
@@ -12,21 +13,19 @@ _NOTE = (
 
 
 def _case(road_class: str, title: str, figure: int) -> Preset:
-    scenario = Scenario.from_dict(
-        {
-            "case": f"vehicle-class-{road_class.lower()}",
-            "time_step": 0.001,
-            "structure": {"kind": "vehicle", "road_class": road_class},
-            "sensors": sensors(
-                "acceleration@front", "displacement@front", "acceleration@rear", "displacement@rear"
-            ),
-            "noise": {"level": 2},
-            # The paper's Q. The least-squares schemes need room for the road to move, in Q_w.
-            "assumed": {"model_variance": 1e-8, "process_variance": 1e-4},
-            "method": "kfui",
-        }
-    )
-    return Preset(scenario, title, f"Wang et al., Fig. {figure}", note=_NOTE)
+    settings = {
+        "case": f"vehicle-class-{road_class.lower()}",
+        "time_step": 0.001,
+        "structure": {"kind": "vehicle", "road_class": road_class},
+        "sensors": sensors(
+            "acceleration@front", "displacement@front", "acceleration@rear", "displacement@rear"
+        ),
+        "noise": {"level": 2},
+        # The paper's Q. The least-squares schemes need room for the road to move, in Q_w.
+        "assumed": {"model_variance": 1e-8, "process_variance": 1e-4},
+        "method": "kfui",
+    }
+    return Preset(settings, title, f"Wang et al., Fig. {figure}", note=_NOTE)
 
 
 PRESETS = (_case("A", "Smooth road, class A", 4), _case("C", "Average road, class C", 5))
