@@ -2,8 +2,10 @@
 # pass flags on with ARGS, as in `make run ARGS="--port 9000"`.
 PYTHON ?= python3
 BIN := .venv/bin
+OLDEST := build/oldest
+SPREAD := --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: run test check
+.PHONY: run test test-oldest check
 
 run: .venv/installed
 	$(BIN)/forceid serve $(ARGS)
@@ -11,7 +13,14 @@ run: .venv/installed
 # The kernels are compiled first, or every test process would compile them at the same time.
 test: .venv/installed-dev
 	$(BIN)/python -c 'from forceid.hosting.warmup import warm_up; warm_up()'
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/pytest $(SPREAD) $(ARGS)
+
+# The same tests with each dependency at the lower bound in pyproject.toml. Needs Python 3.11.
+test-oldest: $(OLDEST)/installed
+	$(OLDEST)/bin/python -c 'from forceid.hosting.warmup import warm_up; warm_up()'
+	OMP_NUM_THREADS=1 $(OLDEST)/bin/pytest $(SPREAD) $(ARGS)
+
+test-oldest: export NUMBA_CACHE_DIR := $(abspath $(OLDEST))/numba
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -29,4 +38,10 @@ $(BIN)/pip:
 
 .venv/installed-dev: .venv/installed requirements-redis.txt requirements-dev.txt
 	$(BIN)/pip install --requirement requirements-dev.txt
+	@touch $@
+
+$(OLDEST)/installed: pyproject.toml tests/oldest.py
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(OLDEST)/bin/python -P tests/oldest.py > $(OLDEST)/constraints.txt
+	$(OLDEST)/bin/pip install --constraint $(OLDEST)/constraints.txt --editable '.[redis,dev]'
 	@touch $@
