@@ -2,6 +2,35 @@
 (() => {
   const dash = (window.dash_clientside = window.dash_clientside || {});
   const megabytes = (bytes) => `${Number((bytes / 1e6).toFixed(1))} MB`;
+  const RETRY = "Check your connection and try again.";
+  const stalls = new Map(); // by store: the request that has stalled, which the next one replaces
+
+  // Over a dead line the server's refusal never comes, so silence is reported from here too. That
+  // is only a warning: on a slow line the system's buffer hides progress for a long time.
+  function post(store, file, stalled) {
+    stalls.get(store)?.abort();
+    const request = Object.assign(new XMLHttpRequest(), { responseType: "json" });
+    let timer;
+    const settle = () => {
+      clearTimeout(timer);
+      if (stalls.get(store) === request && stalls.delete(store)) dash.chrome.toast("");
+    };
+    const watch = () => {
+      settle();
+      timer = setTimeout(() => (stalls.set(store, request), stalled()), 1000 * document.documentElement.dataset.stallSeconds);
+    };
+    return new Promise((resolve) => {
+      const end = (answer) => (settle(), resolve(answer));
+      request.upload.onprogress = watch;
+      request.onload = () => end(request.response ?? { error: `The server refused it (status ${request.status}).` });
+      // A browser that is still sending when the server drops it may not read the server's reason.
+      request.onerror = () => end({ error: `The connection to the server stalled or was lost. ${RETRY}` });
+      request.onabort = () => end({ replaced: true });
+      request.open("POST", "upload");
+      request.send(file);
+      watch();
+    });
+  }
 
   async function send(source, file) {
     if (!file) return;
@@ -14,16 +43,15 @@
     dash.chrome.toast("");
     const page = dash.drafts.form();
     source.setAttribute("aria-busy", "true");
-    try {
-      const response = await fetch("upload", { method: "POST", body: file });
-      const refused = { error: `The server refused it (status ${response.status}).` };
-      const { token, error } = await response.json().catch(() => refused);
-      if (page !== dash.drafts.form()) dash.chrome.toast(`${file.name} was not opened, since you left its page.`);
-      else if (token) dash.set_props(source.dataset.upload, { data: { token, name: file.name } });
-      else dash.chrome.toast(`${file.name} was not uploaded. ${error}`);
-    } catch {
-      dash.chrome.toast(`${file.name} was not uploaded: the server cannot be reached.`);
-    }
+    const stalled = () => {
+      source.removeAttribute("aria-busy");
+      dash.chrome.toast(`The upload of ${file.name} has stalled, and the server drops it unless it moves on. ${RETRY}`);
+    };
+    const { token, error, replaced } = await post(source.dataset.upload, file, stalled);
+    if (replaced) return;
+    if (page !== dash.drafts.form()) dash.chrome.toast(`${file.name} was not opened, since you left its page.`);
+    else if (token) dash.set_props(source.dataset.upload, { data: { token, name: file.name } });
+    else dash.chrome.toast(`${file.name} was not uploaded. ${error}`);
     source.removeAttribute("aria-busy");
   }
 

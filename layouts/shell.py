@@ -14,7 +14,7 @@ from layouts.jobs import server_notice
 from layouts.parts import button
 
 _INDEX = """<!DOCTYPE html>
-<html lang="en" data-prefix="PREFIX" data-upload-limit="LIMIT">
+<html lang="en" data-prefix="PREFIX" data-upload-limit="LIMIT" data-stall-seconds="STALL">
 <head>
 {%metas%}
 <title>{%title%}</title>
@@ -30,8 +30,9 @@ _INDEX = """<!DOCTYPE html>
 
 
 def index() -> str:
-    limit = str(settings().upload_bytes)
-    return _INDEX.replace("LIMIT", limit).replace("PREFIX", settings().url_prefix)
+    limit, stall = str(settings().upload_bytes), f"{settings().stall_seconds:g}"
+    filled = _INDEX.replace("LIMIT", limit).replace("STALL", stall)
+    return filled.replace("PREFIX", settings().url_prefix)
 
 
 def layout() -> html.Div:

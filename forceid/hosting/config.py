@@ -28,7 +28,8 @@ class Settings:
     port: int = _number(8050, 1, 65535)
     workers: int = _number(min(max(cores(), 2), 8), 1, 256)
     url_prefix: str = _text("/", r"/?(\w[\w.~-]*/)*(\w[\w.~-]*)?", "a path such as /forceid/")
-    redis_url: str = _text("", r"(rediss?://\S+)?", "redis://HOST:PORT/DB", secret=True)
+    redis_url: str = _text("", r"(rediss?://\S+)?", "redis[s]://HOST:PORT/DB", secret=True)
+    redis_ca_file: str = _text("", r".*", "a file")
     data_dir: str = _text("", r".*", "a folder")
     log_level: str = _text("info", r"info|warning|error", "info, warning or error")
 
@@ -37,10 +38,13 @@ class Settings:
     queue_length: int = _number(60, 0, 1000)
     job_seconds: float = _number(600)
     abandoned_seconds: float = _number(90, 2)
+    resend_seconds: float = _number(30)
     inline_work: float = _number(3e9, 0)
     sweep_points: int = _number(2500, 2)
     monte_carlo_samples: int = _number(100_000, 2)
 
+    stall_seconds: float = _number(30, 1, 600)
+    slowest_bytes_per_second: float = _number(1000)
     request_bytes: int = _number(16_000_000, 10_000)
     upload_bytes: int = _number(50_000_000, 1, 500_000_000)
     upload_total_bytes: int = _number(2_000_000_000)

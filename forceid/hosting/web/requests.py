@@ -9,7 +9,6 @@ from functools import partial
 
 from flask import Flask, Response, abort, after_this_request, g, jsonify, redirect, request
 from werkzeug.exceptions import HTTPException
-from werkzeug.wsgi import get_input_stream
 
 from forceid.core.errors import InputError
 from forceid.hosting import browser, settings
@@ -20,7 +19,6 @@ log = logging.getLogger("forceid.web")
 _ANY_PAGE = "/<path:path>"
 _COOKIE = "forceid-browser"
 _SLOW_SECONDS = 2.0
-_MOST_DISCARDED_MB = 500
 
 
 def install(server: Flask, paths: Collection[str]) -> None:
@@ -98,17 +96,7 @@ def _refuse(error: InputError) -> tuple[Response, int]:
 
 
 def _explain(error: HTTPException) -> tuple[Response, int]:
-    if error.code == 413:
-        _discard_body()
     return jsonify(error=error.description), error.code or 500
-
-
-def _discard_body() -> None:
-    """A browser that is cut off while it sends shows a network error and not our message."""
-    body = get_input_stream(request.environ)
-    for _ in range(_MOST_DISCARDED_MB):
-        if not body.read(2**20):
-            return
 
 
 def _fail(error: Exception) -> tuple[Response, int]:
