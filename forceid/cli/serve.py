@@ -37,6 +37,6 @@ def _work(options: argparse.Namespace) -> None:
     if options.processes is not None and not 1 <= options.processes <= 1000:
         raise InputError(f"--processes is {options.processes}. Give a number from 1 to 1,000.")
     server.load_dashboard()
-    from forceid.hosting.cluster import run_worker
+    from forceid.hosting.compute import run_worker
 
     run_worker(options.processes)

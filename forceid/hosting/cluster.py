@@ -1,179 +1,174 @@
-"""Celery: the application that carries jobs, its worker, and the sharing of a job's tasks."""
+"""Celery: the application that carries jobs, and the groups in which a job sends out its tasks.
 
-import logging
-import os
+Jobs and their tasks have a queue each, served by separate processes. So a job may wait for its
+tasks even when every worker holds a job.
+"""
+
+import json
 import secrets
 import sys
 import time
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from itertools import islice
-from typing import Any, cast
 
-from celery import Celery, signals
+from celery import Celery, group
+from celery.exceptions import TimeoutError as StillWaiting
+from celery.result import AsyncResult
 
-from forceid.core.discovery import modules_of
-from forceid.hosting import logs
 from forceid.hosting.config import settings
-from forceid.hosting.redis_store import TIMEOUT, RedisStore, guard
+from forceid.hosting.redis_address import redis_address
+from forceid.hosting.redis_store import TIMEOUT, guard
 from forceid.hosting.store import Table, UnavailableError, store
-from forceid.hosting.warmup import warm_up
-from forceid.studies.parallel import Task, TaskFunction, cores
+from forceid.studies.parallel import Task, TaskFunction
 
-log = logging.getLogger("forceid.jobs")
+JOBS, TASKS = "forceid", "forceid.tasks"
+"""The queues."""
 
 task_packages = {"forceid.studies"}
 """Where a task's function may come from. A message can name nothing else."""
 
 _WORKER_SILENCE = 15.0
-_LEAST_PATIENCE = 2.0
+_LOOK_UP_EVERY = 2.0
 
 
 @cache
 def celery_app() -> Celery:
-    url = settings().redis_url
+    limits, (url, tls) = settings(), redis_address()
     app = Celery("forceid", broker=url, backend=url)
-    timeouts = {"socket_timeout": TIMEOUT, "socket_connect_timeout": TIMEOUT}
     app.conf.update(
-        task_default_queue="forceid",
+        broker_use_ssl=tls or None,
+        redis_backend_use_ssl=tls or None,
+        task_default_queue=JOBS,
         task_publish_retry_policy={"max_retries": 1},
         # A job's state is wanted only when its process dies; its answer goes through the store.
         task_ignore_result=True,
         task_store_errors_even_if_ignored=True,
-        result_expires=int(settings().abandoned_seconds),
+        # A task's result may have to wait for an earlier one for as long as their job lasts.
+        result_expires=int(max(limits.job_seconds, limits.abandoned_seconds)),
         result_backend_transport_options={"retry_policy": {"max_retries": 1}},
         redis_socket_timeout=TIMEOUT,
         redis_socket_connect_timeout=TIMEOUT,
-        broker_transport_options=timeouts,
+        broker_transport_options={
+            "socket_timeout": TIMEOUT,
+            "socket_connect_timeout": TIMEOUT,
+            "visibility_timeout": limits.resend_seconds,
+            "unacked_restore_interval": 1,
+            "unacked_restore_throttle": 1,
+            # A worker that is killed holding this lock must not keep the others from resending.
+            "unacked_mutex_expire": TIMEOUT,
+        },
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
-        # A busy worker must not sit on a job that a free one could start.
-        worker_prefetch_multiplier=1,
+        # A busy worker must not sit on a message that a free one could start.
         worker_disable_prefetch=True,
+        # That limit is enough. This one counts unacknowledged messages, and would silence a worker
+        # for good once Redis had been away while it tried to acknowledge them.
+        worker_prefetch_multiplier=0,
         worker_cancel_long_running_tasks_on_connection_loss=True,
         worker_enable_remote_control=False,
     )
-    app.task(name="forceid.help")(_help)
+    # A task gives the same result each time, so Celery may send it again if its worker is lost.
+    app.task(
+        name="forceid.task",
+        queue=TASKS,
+        ignore_result=False,
+        acks_late=True,
+        # One that keeps killing its process, as for lack of memory, fails in the end.
+        retry_on_worker_lost=True,
+        max_retries=2,
+        default_retry_delay=0,
+        expires=limits.job_seconds,
+        time_limit=limits.job_seconds,
+    )(_run_task)
     return app
 
 
-def run_worker(processes: int | None) -> None:
-    """Take jobs until told to stop. The dashboard must be imported, since it registers them."""
-    processes = processes or cores()
-    name = secrets.token_hex(8)
-    modules_of("forceid.studies")
-    warm_up()
-    if hasattr(os, "nice"):
-        os.nice(10)
+def announce(worker: str, processes: int) -> None:
+    """Enter a worker among those that are alive."""
 
-    def announce(**_: Any) -> None:
-        with suppress(UnavailableError):
-            entry = [processes, store().now()]
-            store().edit("workers", lambda table: _enter(table, name, entry))
+    def enter(workers: Table) -> None:
+        workers[worker] = [processes, now]
+        for gone in [name for name, (_, at) in workers.items() if at < now - _WORKER_SILENCE]:
+            del workers[gone]
 
-    signals.setup_logging.connect(lambda **_: logs.configure(), weak=False)
-    signals.heartbeat_sent.connect(announce, weak=False)
-    log.info("Worker ready with %d processes", processes)
-    flags = ["--concurrency", str(processes), "--without-gossip", "--without-mingle"]
-    celery_app().worker_main(["--quiet", "worker", *flags])
+    with suppress(UnavailableError):
+        now = store().now()
+        store().edit("workers", enter)
 
 
 def capacity() -> int:
     """The processes of all the workers that have been heard from lately."""
     since = store().now() - _WORKER_SILENCE
-    return store().edit("workers", lambda table: sum(n for n, at in table.values() if at > since))
+    workers = json.loads(store().get("workers") or "{}")
+    return sum(processes for processes, at in workers.values() if at > since)
 
 
-def _enter(workers: Table, name: str, entry: list[float]) -> None:
-    workers[name] = entry
-    for gone in [key for key, (_, at) in workers.items() if at < entry[1] - _WORKER_SILENCE]:
-        del workers[gone]
+def require_workers() -> None:
+    if not capacity():
+        raise UnavailableError("No compute worker is answering. Try again in a minute.")
 
 
 def map_on_workers(function: TaskFunction, tasks: Iterable[Task]) -> Iterator[Task]:
-    """Offer the tasks to idle workers, and meanwhile work through them here.
+    """Send the tasks in groups of one a process, and keep a few groups ahead of the results.
 
-    The job never depends on a helper, so it cannot deadlock when every worker holds a job. It takes
-    whatever nobody has taken, and redoes a task whose helper failed or is overdue.
+    All at once, a long study would fill Redis with results and keep later jobs waiting behind it.
     """
-    batch = _Batch(function)
-    numbered = enumerate(tasks)
-    ahead = 2 * capacity() + 1
+    run, remaining = celery_app().tasks["forceid.task"], enumerate(tasks)
+    names = (function.__module__, function.__name__)
+    marker = f"awaited:{secrets.token_hex(16)}"
+    sent: deque[tuple[int, Task, AsyncResult]] = deque()
+    _await_from(marker, 0)
     try:
         while True:
-            for index, task in islice(numbered, ahead - len(batch.open)):
-                batch.offer(index, task)
-            if not batch.open:
+            size = max(capacity(), 1)
+            while len(sent) <= 2 * size and (some := list(islice(remaining, size))):
+                with guard():
+                    results = group(run.s(marker, *names, *one) for one in some).apply_async()
+                sent += [(*one, result) for one, result in zip(some, results.results, strict=True)]
+            if not sent:
                 return
-            yield batch.next_result()
+            number, task, result = sent[0]
+            value = _value_of(result, marker, number)
+            _forget(sent.popleft()[2])
+            # A task that failed is run here, so that the job meets its error at first hand.
+            yield function(task) if value is None else value
     finally:
         with suppress(UnavailableError):
-            store().delete(f"tasks:{batch.id}")
+            store().delete(marker)
+        for *_, result in sent:
+            _forget(result)
 
 
-class _Batch:
-    def __init__(self, function: TaskFunction) -> None:
-        self.id = secrets.token_hex(16)
-        self.function = function
-        self.open: dict[int, Task] = {}
-        self.results: dict[int, Task] = {}
-        self.patience = _LEAST_PATIENCE
-
-    def offer(self, index: int, task: Task) -> None:
-        self.open[index] = task
-        seconds = settings().job_seconds
-        _redis().push(f"tasks:{self.id}", [index, task], seconds)
-        names = (self.id, self.function.__module__, self.function.__name__)
-        with guard():
-            celery_app().tasks["forceid.help"].apply_async(names)
-
-    def next_result(self) -> Task:
-        first, idle_since = next(iter(self.open)), time.monotonic()
-        while first not in self.results:
-            if self._collect():
-                continue
-            if taken := _redis().pop(f"tasks:{self.id}"):
-                self._do(taken[0])
-                idle_since = time.monotonic()
-            elif time.monotonic() - idle_since > self.patience:
-                self._do(first)
-            else:
-                self._collect(wait=0.2)
-        del self.open[first]
-        return self.results.pop(first)
-
-    def _collect(self, wait: float = 0) -> bool:
-        sent = _redis().pop(f"results:{self.id}", wait)
-        if sent and sent[0] in self.open:
-            index, result = sent
-            if result is None:
-                self._do(index)
-            else:
-                self.results[index] = result
-        return bool(sent)
-
-    def _do(self, index: int) -> None:
-        if index in self.open and index not in self.results:
-            began = time.monotonic()
-            self.results[index] = self.function(self.open[index])
-            self.patience = max(self.patience, 2 * (time.monotonic() - began))
+def _await_from(marker: str, number: int) -> None:
+    """Workers skip earlier tasks, which Celery may resend, and all once the job has gone."""
+    store().set(marker, b"%d" % number, _WORKER_SILENCE)
 
 
-def _help(batch: str, module: str, name: str) -> None:
-    """Do one task of another process's job, if any is left."""
-    if not any(f"{module}.".startswith(f"{package}.") for package in task_packages):
-        return
-    with suppress(UnavailableError):
-        if taken := _redis().pop(f"tasks:{batch}"):
-            index, task = taken
-            key, seconds = f"results:{batch}", settings().abandoned_seconds
-            try:
-                _redis().push(key, [index, getattr(sys.modules[module], name)(task)], seconds)
-            except Exception:
-                # The job then does the task itself, and meets the same error at first hand.
-                _redis().push(key, [index, None], seconds)
+def _value_of(result: AsyncResult, marker: str, number: int) -> Task | None:
+    began = time.monotonic()
+    while True:
+        _await_from(marker, number)
+        with guard(), suppress(StillWaiting):
+            value = result.get(_LOOK_UP_EVERY, propagate=False, disable_sync_subtasks=False)
+            return value if isinstance(value, dict) else None
+        # Not sooner, since a Redis that has just restarted has yet to hear from the workers.
+        if time.monotonic() - began > _WORKER_SILENCE:
+            require_workers()
 
 
-def _redis() -> RedisStore:
-    return cast(RedisStore, store())
+def _forget(result: AsyncResult) -> None:
+    with suppress(UnavailableError), guard():
+        result.forget()
+
+
+def _run_task(marker: str, module: str, name: str, number: int, task: Task) -> Task | None:
+    """None for a failure, whose text may quote the user and so must not reach Celery's log."""
+    if any(f"{module}.".startswith(f"{package}.") for package in task_packages):
+        with suppress(Exception):
+            awaited = store().get(marker)
+            if awaited is not None and int(awaited) <= number:
+                return getattr(sys.modules[module], name)(task)
+    return None

@@ -11,6 +11,7 @@ from dataclasses import asdict, dataclass
 from forceid.hosting.config import settings
 from forceid.hosting.store import Outcome, Table, UnavailableError, store
 
+ID_LENGTH = 32
 SILENCE = 30.0
 """Seconds after which a job that has not reported is taken for dead."""
 # Others pass a waiting ticket whose browser has been quiet for this many seconds.
@@ -51,7 +52,7 @@ Tickets = dict[str, Ticket]
 
 def join(name: str, browser: str) -> str:
     """Queue a job in place of this browser's earlier one of the name, and return its id."""
-    new = secrets.token_hex(16)
+    new = secrets.token_hex(ID_LENGTH // 2)
 
     def change(tickets: Tickets, now: float) -> None:
         for ticket in list(tickets.values()):

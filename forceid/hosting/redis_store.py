@@ -1,9 +1,13 @@
 """The shared store in Redis, for servers that span machines."""
 
 import json
+import logging
 import math
+import ssl
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 import redis
@@ -11,29 +15,98 @@ from kombu.exceptions import OperationalError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from forceid.core.errors import InputError
+from forceid.hosting.redis_address import redis_address, redis_place
 from forceid.hosting.store import Outcome, Table, UnavailableError
+
+log = logging.getLogger("forceid.redis")
 
 PREFIX = "forceid:"
 TIMEOUT = 5
+_FAILURES = (redis.RedisError, OperationalError)
+# An outage is logged by each process that meets it, again at this interval.
+_REPEAT_SECONDS = 600
 
 
 @contextmanager
 def guard() -> Iterator[None]:
+    """Tell the user that Redis has failed, and the log why."""
     try:
         yield
-    except (redis.RedisError, OperationalError) as error:
+    except Exception as error:
+        # Celery's result store raises a RuntimeError from its client's error.
+        if not any(isinstance(one, _FAILURES) for one in (error, error.__cause__)):
+            raise
+        log_outage(error)
         raise UnavailableError(
             "The server cannot use Redis, which holds its long runs and uploaded files. "
             "Your settings are safe. Try again in a moment."
         ) from error
 
 
+def log_outage(error: BaseException) -> None:
+    _log_once(_explain(error), time.monotonic() // _REPEAT_SECONDS)
+
+
+@lru_cache(maxsize=8)
+def _log_once(line: str, period: float) -> None:
+    log.warning("%s", line)
+
+
+def _explain(error: BaseException) -> str:
+    """One line for whoever runs the server, from the error at the root of a client's."""
+    causes = [error]
+    while (cause := causes[-1].__cause__ or causes[-1].__context__) and cause not in causes:
+        causes.append(cause)
+    return f"Cannot use Redis at {redis_place()}: {_reason(causes)}"
+
+
+def _reason(causes: list[BaseException]) -> str:
+    for cause in causes:
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            return (
+                f"its certificate is refused ({cause.verify_message.rstrip('.')}). It must be in "
+                "date, be for that host, and come from a public authority or the one in "
+                "FORCEID_REDIS_CA_FILE."
+            )
+        if isinstance(cause, redis.AuthenticationError):
+            return "it refuses the user name or password in FORCEID_REDIS_URL."
+        if isinstance(cause, redis.ResponseError):
+            # A refusal in a transaction quotes the command, which may hold what a user sent.
+            return f"it answers “{str(cause).rpartition('caused error: ')[2][:200]}”."
+    root = [cause for cause in causes if isinstance(cause, (*_FAILURES, OSError))][-1]
+    if isinstance(root, ssl.SSLError):
+        said = str(root.reason or "TLS failed").replace("_", " ")
+    else:
+        said = getattr(root, "strerror", None) or str(root).rstrip(".")
+    return (
+        f"{said.lower()}. Check that it runs there, and that FORCEID_REDIS_URL starts with "
+        "rediss:// if it uses TLS and redis:// if not."
+    )
+
+
 class RedisStore:
-    def __init__(self, url: str) -> None:
-        # One retry replaces a connection that a restart has broken; more only delay the message.
-        self.client: Any = redis.Redis.from_url(
-            url, socket_timeout=TIMEOUT, socket_connect_timeout=TIMEOUT, retry=Retry(NoBackoff(), 1)
-        )
+    def __init__(self) -> None:
+        url, tls = redis_address()
+        try:
+            self.client: Any = redis.Redis.from_url(
+                url,
+                socket_timeout=TIMEOUT,
+                socket_connect_timeout=TIMEOUT,
+                # One retry replaces a connection that a restart broke; more only delay the message.
+                retry=Retry(NoBackoff(), 1),
+                **tls,
+            )
+        except ValueError as error:
+            raise InputError(f"FORCEID_REDIS_URL is not understood. {error}") from error
+
+    def check(self) -> None:
+        try:
+            self.client.ping()
+        except (redis.RedisError, OSError) as error:
+            raise UnavailableError(_explain(error)) from error
+        except TypeError as error:
+            raise InputError("FORCEID_REDIS_URL has an unknown option after its ?.") from error
 
     def get(self, key: str) -> bytes | None:
         with guard():
@@ -69,18 +142,3 @@ class RedisStore:
 
     def sweep(self) -> None:
         """Redis erases expired keys itself."""
-
-    def push(self, key: str, value: Any, seconds: float) -> None:
-        """Add plain data to the end of a list."""
-        with guard(), self.client.pipeline() as pipe:
-            pipe.rpush(PREFIX + key, json.dumps(value))
-            pipe.expire(PREFIX + key, math.ceil(seconds)).execute()
-
-    def pop(self, key: str, wait: float = 0) -> Any:
-        """Take the first item of a list, which nobody else then gets, or None."""
-        with guard():
-            if wait:
-                _, text = self.client.blpop(PREFIX + key, wait) or (None, None)
-            else:
-                text = self.client.lpop(PREFIX + key)
-        return text and json.loads(text)

@@ -1,6 +1,7 @@
 """Finds the dashboard and serves it: with gunicorn, or with waitress on Windows."""
 
 import importlib
+import math
 import os
 import shutil
 import socket
@@ -13,9 +14,12 @@ import psutil
 
 from forceid.core.errors import InputError
 from forceid.hosting.config import settings
-from forceid.hosting.store import data_folder
+from forceid.hosting.gateway import Gateway
+from forceid.hosting.store import data_folder, store
 
 _THREADS = 4
+# A browser holds up to six connections, and a large upload a file besides.
+_OPEN_FILES = 10_000
 
 
 def load_dashboard() -> Any:
@@ -29,6 +33,7 @@ def load_dashboard() -> Any:
 def serve(server: Any) -> None:
     """Warm up once, then serve a Flask server that `create_dash` made until told to stop."""
     _check_address()
+    store().check()
     print("Preparing the estimators. The first start compiles them and takes longer.", flush=True)
     server.extensions["forceid"].prepare()
     if sys.platform == "win32":
@@ -72,7 +77,15 @@ def _serve_with_waitress(server: Any) -> None:
 
     _announce()
     try:
-        waitress.serve(server, listen=_address(), threads=_THREADS * settings().workers)
+        waitress.serve(
+            server,
+            listen=_address(),
+            threads=_THREADS * settings().workers,
+            channel_timeout=math.ceil(settings().stall_seconds),
+            cleanup_interval=1,
+            # Windows' `select` takes 512 sockets.
+            connection_limit=500,
+        )
     finally:
         _clean_up()
 
@@ -83,9 +96,9 @@ def _serve_with_gunicorn(server: Any) -> None:
     options = {
         "bind": _address(),
         "workers": settings().workers,
-        "worker_class": "gthread",
-        "threads": _THREADS,
-        "timeout": 60,
+        "worker_class": "forceid.hosting.gunicorn_worker.Worker",
+        # gunicorn also waits this long for a piece of a body, and must not give up before we do.
+        "timeout": 30 + math.ceil(settings().stall_seconds),
         "graceful_timeout": 5,
         "keepalive": 75,
         "control_socket_disable": True,
@@ -97,10 +110,21 @@ def _serve_with_gunicorn(server: Any) -> None:
 
     class Application(BaseApplication):
         def load_config(self) -> None:
-            for name in options.keys() & self.cfg.settings.keys():
-                self.cfg.set(name, options[name])
+            for name, value in options.items():
+                self.cfg.set(name, value)
 
-        def load(self) -> Any:
-            return server
+        def load(self) -> Gateway:
+            return Gateway(server, _THREADS)
 
+    _allow_many_connections()
     Application().run()
+
+
+def _allow_many_connections() -> None:
+    """The usual limit of 1,024 open files, or 256 on macOS, is less than a lecture hall needs."""
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
+    if 0 <= soft < wanted:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))

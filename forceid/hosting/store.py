@@ -29,6 +29,9 @@ class UnavailableError(InputError):
 class Store(Protocol):
     """Bytes by key. Every method raises UnavailableError if the store cannot be reached."""
 
+    def check(self) -> None:
+        """At the start: if the store cannot be used, tell whoever runs the server why."""
+
     def get(self, key: str) -> bytes | None: ...
 
     def set(self, key: str, value: bytes, seconds: float) -> None: ...
@@ -51,6 +54,9 @@ class DiskStore:
     def __init__(self, folder: Path) -> None:
         # Nothing is evicted early: uploads and jobs keep their own bounds.
         self.cache = diskcache.Cache(folder, timeout=10, eviction_policy="none")
+
+    def check(self) -> None:
+        """Opening the folder has shown that it can be used."""
 
     def get(self, key: str) -> bytes | None:
         with self._guard():
@@ -102,7 +108,7 @@ def store() -> Store:
             raise InputError(
                 "FORCEID_REDIS_URL needs Celery and Redis's client. Install forceid[redis]."
             ) from error
-        return RedisStore(settings().redis_url)
+        return RedisStore()
     return DiskStore(data_folder() / "store")
 
 

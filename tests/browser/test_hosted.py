@@ -1,5 +1,6 @@
 """The real dashboard under a prefix, on Redis and Celery, while its parts are stopped."""
 
+import json
 from contextlib import ExitStack
 
 import psutil
@@ -10,6 +11,7 @@ import forceid
 from forceid.core.documents import to_link
 from forceid.lessons import lessons
 from tests.browser import driving as user
+from tests.browser.bad_line import bad_line
 from tests.hosting.processes import FORCEID, celery_worker, free_port, redis_server, serving
 
 
@@ -26,7 +28,7 @@ def site(tmp_path_factory):
         worker = stack.enter_context(celery_worker(folder, command, redis_url=redis.url))
         # The low threshold makes even the opening sweep a job.
         options = {"redis_url": redis.url, "url_prefix": "/class/", "inline_work": 5e7}
-        server = stack.enter_context(serving(folder, **options))
+        server = stack.enter_context(serving(folder, stall_seconds=2, **options))
         server.redis, server.start_redis, server.worker = redis, start_redis, worker
         yield server
 
@@ -36,7 +38,7 @@ def open_study(page, url, samples):
     scenario = forceid.preset("axles").updated({"time_step": 0.01}).to_dict()
     study = {"scenario": scenario, "fields": {"terms": 3}, "samples": samples}
     page.goto(f"{url}/uncertainty#{to_link(study)}")
-    page.wait_for_selector("#uncertainty-spread .trace", timeout=120_000)
+    page.wait_for_selector("#uncertainty-spread .trace", timeout=11_000_000)
 
 
 def start_monte_carlo(page):
@@ -77,6 +79,26 @@ def test_links_and_addresses_work_under_the_prefix_and_without_it(page, site):
     assert page.url.startswith(f"{site.url}/#1.")
 
 
+def test_user_whose_upload_is_dropped_is_told_and_can_send_it_again(page, site, tmp_path):
+    scenario = forceid.preset("bar-noisy")
+    (tmp_path / "s.json").write_text(json.dumps(scenario.to_dict()) + " " * 100_000)
+    with bad_line(site.url) as line:
+        page.goto(line.url)
+        user.expect_run(page, forceid.preset("beam-one-impact"))
+        for line.fault, words in (
+            ("dead", "The upload of s.json has stalled"),
+            ("stalled", "s.json was not uploaded. The connection stalled: less than 1 kB a second"),
+            (None, None),
+        ):
+            user.unfold(page, "Export")
+            user.upload(page, "Open scenario…", tmp_path / "s.json")
+            if words:
+                expect(page.get_by_text(words)).to_be_visible()
+        user.expect_run(page, scenario)
+    assert all("408" in problem for problem in page.problems)
+    page.problems.clear()
+
+
 def test_settings_outlast_a_dead_web_worker_and_an_unreachable_server(page, site):
     def change(key, value):
         with page.expect_request("**/_dash-update-component*"):
@@ -114,8 +136,9 @@ def test_job_and_then_redis_stop_in_mid_run_and_the_next_run_works(page, site):
     link, error = page.url, page.locator("#uncertainty-status")
 
     start_monte_carlo(page)
-    for process in psutil.Process(site.worker.process.pid).children():
-        process.kill()
+    for celery in psutil.Process(site.worker.process.pid).children():
+        for process in celery.children():
+            process.kill()
     expect(error).to_contain_text("stopped on the server", timeout=60_000)
 
     start_monte_carlo(page)

@@ -13,7 +13,6 @@ from pathlib import Path
 
 import psutil
 import pytest
-import redis
 
 ROOT = Path(__file__).resolve().parents[2]
 FORCEID = (sys.executable, "-m", "forceid")
@@ -57,6 +56,19 @@ class Running:
 
         wait_for(ready, START_SECONDS)
 
+    def family(self):
+        parent = psutil.Process(self.process.pid)
+        return [parent, *parent.children(recursive=True)]
+
+    def kill(self):
+        """As when a machine goes down: no process can tidy up after another, or replace it."""
+        if self.process.poll() is None:
+            for stop in (psutil.Process.suspend, psutil.Process.kill):
+                for member in self.family():
+                    with suppress(psutil.NoSuchProcess):
+                        stop(member)
+        self.process.wait()
+
     def web_workers(self):
         parent = psutil.Process(self.process.pid)
         return [child for child in parent.children() if child.cmdline() == parent.cmdline()]
@@ -71,19 +83,11 @@ def running(command, folder, cwd=ROOT, **settings):
     log_path = folder / f"{time.monotonic_ns()}.log"
     with log_path.open("w") as log:
         process = subprocess.Popen(command, cwd=cwd, env=environment, stdout=log, stderr=log)
+    started = Running(process, log_path)
     try:
-        yield Running(process, log_path)
+        yield started
     finally:
-        family = []
-        if process.poll() is None:
-            family = psutil.Process(process.pid).children(recursive=True)
-            process.terminate()
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(10)
-        for member in (*family, process):
-            with suppress(psutil.NoSuchProcess):
-                member.kill()
-        process.wait()
+        started.kill()
 
 
 @contextmanager
@@ -98,13 +102,23 @@ def serving(folder, command=(*FORCEID, "serve"), cwd=ROOT, **settings):
         yield server
 
 
+def require(program):
+    if not shutil.which(program):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not on PATH")
+    return program
+
+
 @contextmanager
-def redis_server(folder, port):
-    if not shutil.which("redis-server"):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("redis-server is not on PATH")
-    command = ("redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", "")
-    with running(command, folder, cwd=folder) as server:
-        server.url = f"redis://127.0.0.1:{port}/0"
+def redis_server(folder, port, tls=None, *options):
+    """With `tls`, a `Certificate`, it speaks TLS only."""
+    command = [require("redis-server"), "--bind", "127.0.0.1", "--save", ""]
+    command += ["--port", "0" if tls else str(port)]
+    if tls:
+        command += ["--tls-port", str(port), "--tls-auth-clients", "no"]
+        command += ["--tls-cert-file", tls.certificate, "--tls-key-file", tls.key]
+        command += ["--tls-ca-cert-file", tls.authority]
+    with running([*command, *options], folder, cwd=folder) as server:
+        server.url = f"{'rediss' if tls else 'redis'}://127.0.0.1:{port}/0"
         server.wait_until(lambda: "Ready to accept connections" in server.log)
         yield server
 
@@ -112,8 +126,5 @@ def redis_server(folder, port):
 @contextmanager
 def celery_worker(folder, command, **settings):
     with running(command, folder, **settings) as worker:
-        with redis.Redis.from_url(settings["redis_url"]) as client:
-            worker.wait_until(
-                lambda: "Worker ready" in worker.log and client.get("forceid:workers")
-            )
+        worker.wait_until(lambda: worker.log.count("Ready for") == 2)
         yield worker

@@ -89,14 +89,14 @@ def test_log_locates_a_failure_without_quoting_the_user(site, client):
     assert "PRIVATE" not in site.log
 
 
-def test_jobs_still_start_after_the_fork_server_dies(site, client):
+def test_jobs_still_start_after_their_starter_dies(site, client):
     for child in psutil.Process(site.process.pid).children():
-        if "forkserver" in " ".join(child.cmdline()):
+        if "starter" in " ".join(child.cmdline()):
             child.kill()
             child.wait(30)
             break
     else:
-        pytest.fail("the server has no fork server")
+        pytest.fail("the server has no starter")
     assert client.run(echo=1)["value"]["echo"] == 1
 
 

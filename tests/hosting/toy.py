@@ -18,6 +18,10 @@ ASSETS = Path(__file__).resolve().parents[2] / "assets"
 
 def square(task):
     time.sleep(task["seconds"])
+    if "hold" in task:
+        Path(task["hold"], f"holding-{os.getpid()}").touch()
+        while not Path(task["hold"], "go").exists():
+            time.sleep(0.01)
     if task["n"] == task.get("refuse"):
         raise InputError("That number is refused.", "n")
     return {"square": task["n"] ** 2, "pid": os.getpid()}
@@ -87,7 +91,7 @@ def build():
 if __name__ == "__main__":
     server = build().server
     if sys.argv[1] == "worker":
-        from forceid.hosting.cluster import run_worker
+        from forceid.hosting.compute import run_worker
 
         run_worker(2)
     else:

@@ -92,7 +92,7 @@ def _advance(launcher: Launcher, place: job_queue.Place) -> bool:
         if body is None:
             raise UnavailableError(_LOST)
         store().delete(key)
-        job_queue.attach(ticket.id, launcher.launch(ticket, _parse(body)))
+        launcher.launch(ticket, _parse(body))
         return True
     if ticket.handle is None:
         # Another web worker is launching it, or died doing so.
