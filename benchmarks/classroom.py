@@ -1,131 +1,186 @@
-"""A class on one server: 30 users and a Monte Carlo job, then memory over 10,000 runs.
+"""A class on one server: how long each user waits, as the users grow in number.
 
-Everything stays on loopback, and every loop is bounded.
+Everything stays on loopback, and every load is bounded in users and in time.
 """
 
+import asyncio
 import json
-import random
+import socket
 import tempfile
 import time
+from collections.abc import Awaitable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
+from threading import Event
 from typing import Any
+from urllib.parse import urlsplit
 
 import numpy as np
-import requests
 
 import forceid
+from benchmarks.browsers import PERIOD, REPAINT_SECONDS, Browser, Reply
 from benchmarks.measure import table
-from forceid.core.documents import from_link
 from layouts.text import percent
-from tests.dashboard.calls import find, request_for
-from tests.hosting.processes import serving
+from tests.dashboard.calls import find
+from tests.hosting.client import Client
+from tests.hosting.processes import serving, wait_for
 
-USERS, PERIOD, CHANGES = 30, 2.0, 30
-RUNS = 10_000
-BEAM = forceid.preset("beam-one-impact")
-
-
-class User:
-    """Sends what the Workbench sends when its noise slider moves, with a seed of their own."""
-
-    def __init__(self, url: str, number: int) -> None:
-        self.url, self.number, self.shapes = url, number, dict[str, str]()
-        self.session = requests.Session()
-        self.session.trust_env = False
-        listed = self.session.get(f"{url}/_dash-dependencies", timeout=60).json()
-        self.callback = find(listed, "workbench-draft", "workbench-plot")
-        self.change(1e9)
-
-    def change(self, variance: float) -> tuple[float, forceid.Scenario, dict[str, Any]]:
-        scenario = BEAM.updated({"seed": self.number, "noise.process_variance": variance})
-        values = {
-            "workbench-draft": {"scenario": scenario.to_dict()},
-            "workbench-shapes": self.shapes,
-        }
-        body, started = request_for(self.callback, values), time.perf_counter()
-        reply = self.session.post(f"{self.url}/_dash-update-component", json=body, timeout=60)
-        seconds = time.perf_counter() - started
-        answer = reply.json().get("response", {}) if reply.ok else {}
-        update = answer.get("workbench-update", {}).get("data", {})
-        self.shapes |= update.get("shapes", {})
-        tiles = update.get("regions", {}).get("tiles")
-        return seconds, scenario, {"link": update.get("link"), "tiles": tiles}
-
-    def work(self) -> list[tuple[float, forceid.Scenario, dict[str, Any]]]:
-        draw, replies = random.Random(self.number), []
-        start = time.monotonic() + draw.uniform(0, PERIOD)
-        for i in range(CHANGES):
-            time.sleep(max(start + i * PERIOD - time.monotonic(), 0))
-            replies.append(self.change(10 ** draw.uniform(4, 11)))
-        return replies
+SECONDS = 20
+USERS, DRAGGERS, STALLED = 100, 30, 50
+STEP, MOST_USERS = 50, 500
+CARRIED = 5
+"""A load is carried if nothing fails and its 95th percentile is within this many of one user's."""
+# One user alone changes a control more often, which gives the percentile enough samples.
+_ALONE_PERIOD = 0.1
+_CHECKED = 100
 
 
-def _is_own(scenario: forceid.Scenario, answer: dict[str, Any]) -> bool:
-    shared = from_link(answer["link"])["scenario"]
-    shown = json.dumps(answer["tiles"][0], ensure_ascii=False)
-    return shared == scenario.to_dict() and percent(forceid.run(scenario).mean_error()) in shown
+@dataclass(frozen=True)
+class Load:
+    name: str
+    users: int
+    replies: list[Reply]
+    seconds: float
+
+    @property
+    def p95(self) -> float:
+        return float(np.percentile([reply.seconds for reply in self.replies], 95))
+
+    @property
+    def failed(self) -> int:
+        return sum(reply.packed is None for reply in self.replies)
 
 
-def _with_monte_carlo(url: str, users: list[User]) -> tuple[list[Any], float]:
-    """The users' replies, and how many bridges the job got through meanwhile."""
-    teacher = User(url, USERS).session
-    study: dict[str, Any] = {"scenario": forceid.preset("axles").to_dict(), "samples": 100_000}
-    job = teacher.post(f"{url}/jobs/uncertainty", json={"study": study, "monte_carlo": True}).json()
-    address = f"{url}/jobs/uncertainty/{job['id']}"
-    for _ in range(120):
-        if teacher.get(address).json().get("done"):
+async def _measure(name: str, users: Iterable[Awaitable[list[Reply]]]) -> Load:
+    began = time.monotonic()
+    each = await asyncio.gather(*users)
+    replies = [reply for own in each for reply in own]
+    load = Load(name, len(each), replies, time.monotonic() - began)
+    print(f"{name}, {load.users}: {1e3 * load.p95:.1f} ms, {load.failed} failed", flush=True)
+    return load
+
+
+@contextmanager
+def _monte_carlo(server: Any) -> Iterator[None]:
+    """A job that takes every core throughout."""
+    teacher, ended = Client(server), Event()
+    study = {"scenario": forceid.preset("axles").to_dict(), "samples": 100_000}
+    job = teacher.send("POST", "jobs/uncertainty", json={"study": study, "monte_carlo": True})
+    address = f"jobs/uncertainty/{job.json()['id']}"
+    wait_for(lambda: teacher.send("GET", address).json()["done"], 120)
+
+    def follow() -> None:
+        while not ended.wait(0.4):
+            if "id" not in (state := teacher.send("GET", address).json()):
+                raise RuntimeError(f"The Monte Carlo job ended early: {state.get('error')}")
+
+    with ThreadPoolExecutor(1) as pool:
+        following = pool.submit(follow)
+        try:
+            yield
+        finally:
+            ended.set()
+        following.result()
+    teacher.send("DELETE", address)
+    wait_for(lambda: "id" not in teacher.send("GET", address).json())
+
+
+@contextmanager
+def _stalled_uploads(port: int) -> Iterator[None]:
+    with ExitStack() as stack:
+        for _ in range(STALLED):
+            upload = stack.enter_context(socket.create_connection(("127.0.0.1", port), timeout=10))
+            upload.sendall(b"POST /upload HTTP/1.1\r\nHost: x\r\nContent-Length: 2000000\r\n\r\n")
+            upload.sendall(bytes(1_000_000))
+        yield
+
+
+async def _loads(server: Any) -> tuple[list[tuple[Load, Load]], list[float]]:
+    """Each load with its baseline, and the web workers' megabytes early and at the end."""
+    listed = Client(server).send("GET", "_dash-dependencies").json()
+    callback, port = find(listed, "workbench-draft", "workbench-plot"), urlsplit(server.url).port
+    browsers: list[Browser] = []
+
+    async def changing(name: str, count: int) -> Load:
+        while len(browsers) < count:
+            browsers.append(Browser(port, callback, len(browsers)))
+            await browsers[-1].open()
+        period = PERIOD if count > 1 else _ALONE_PERIOD
+        return await _measure(name, (each.work(SECONDS, period) for each in browsers[:count]))
+
+    def megabytes() -> float:
+        return sum(worker.memory_info().rss for worker in server.web_workers()) / 1e6
+
+    # First, since it also waits until the server has nothing left to prepare.
+    with _monte_carlo(server):
+        beside_job = await changing("Changing, beside a Monte Carlo job", USERS)
+    sizes = [megabytes()]
+    alone = await changing("Changing", 1)
+    loads = [alone, await changing("Changing", USERS), beside_job]
+    with _stalled_uploads(port):
+        loads.append(await changing(f"Changing, beside {STALLED} stalled uploads", USERS))
+    drags = [
+        await _measure("Dragging", (each.drag(SECONDS) for each in browsers[:count]))
+        for count in (1, DRAGGERS)
+    ]
+    for count in range(USERS + STEP, MOST_USERS + 1, STEP):
+        loads.append(await changing("Changing", count))
+        if not _is_carried(loads[-1], alone):
             break
-        time.sleep(0.5)
-    with ThreadPoolExecutor(USERS) as pool:
-        working = [pool.submit(user.work) for user in users]
-        while not all(future.done() for future in working):
-            state = teacher.get(address).json()
-            time.sleep(0.4)
-    teacher.delete(address)
-    return [reply for future in working for reply in future.result()], state["done"]
+    for browser in browsers:
+        browser.close()
+    pairs = [(load, alone) for load in loads] + [(load, drags[0]) for load in drags]
+    return pairs, [*sizes, megabytes()]
 
 
-def _memory(server: Any, users: list[User]) -> list[float]:
-    """The web workers' resident megabytes after each tenth of the runs."""
-    sizes = []
-    with ThreadPoolExecutor(4) as pool:
-        for _ in range(10):
-            list(
-                pool.map(
-                    lambda user: [user.change(1e9 + i)[0] for i in range(RUNS // 40)], users[:4]
-                )
-            )
-            sizes.append(sum(worker.memory_info().rss for worker in server.web_workers()) / 1e6)
-    return sizes
+def _is_carried(load: Load, alone: Load) -> bool:
+    return not load.failed and load.p95 <= CARRIED * alone.p95
+
+
+def _wrong(load: Load) -> tuple[int, int]:
+    """Of a sample of the answers with figures, how many show another error than the library's."""
+    sample = load.replies[:: max(len(load.replies) // _CHECKED, 1)]
+    verdicts = []
+    for reply in sample:
+        if reply.packed and reply.draft.get("passing") != "plot":
+            tile = reply.outputs()["workbench-update"]["data"]["regions"]["tiles"][0]
+            error = forceid.run(forceid.Scenario.from_dict(reply.draft["scenario"])).mean_error()
+            verdicts.append(percent(error) not in json.dumps(tile, ensure_ascii=False))
+    return sum(verdicts), len(verdicts)
 
 
 def report() -> str:
     with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as server:
-        users = [User(server.url, number) for number in range(USERS)]
-        alone = np.percentile([reply[0] for reply in users[0].work()], 95)
-        replies, bridges = _with_monte_carlo(server.url, users)
-        sizes = _memory(server, users)
-    together = np.percentile([reply[0] for reply in replies], 95)
-    answered = [(scenario, answer) for _, scenario, answer in replies if answer["tiles"]]
-    rows: list[list[object]] = [
-        ["Requests that failed", f"{len(replies) - len(answered)} of {len(replies)}", "0"],
-        ["Results that were not the user's own", sum(not _is_own(*pair) for pair in answered), "0"],
-        ["95th percentile, one user alone, ms", 1e3 * alone, ""],
-        ["95th percentile, the class, ms", 1e3 * together, ""],
-        ["Their ratio", together / alone, "≤ 5"],
-        ["Monte Carlo runs done meanwhile", f"{bridges:,.0f}", ""],
+        pairs, sizes = asyncio.run(_loads(server))
+    rows = [
         [
-            f"Web workers' memory after {RUNS // 10:,} and {RUNS:,} further runs, MB",
-            f"{sizes[0]:.0f}, {sizes[-1]:.0f}",
-            "flat",
-        ],
+            load.name,
+            load.users,
+            len(load.replies) / load.seconds,
+            f"{load.failed} of {len(load.replies):,}",
+            1e3 * load.p95,
+            load.p95 / alone.p95,
+        ]
+        for load, alone in pairs
     ]
+    most = max(a.users for a, alone in pairs if a.name == "Changing" and _is_carried(a, alone))
+    wrong, checked = map(sum, zip(*(_wrong(load) for load, _ in pairs), strict=True))
+    header = ["Load", "Users", "Answers a second", "Failed", "95th percentile, ms", "Over one user"]
     return (
         "## A class on one server\n\n"
-        f"{USERS} users each change the beam's noise every {PERIOD:g} s for a minute, while one "
-        "Monte Carlo job runs on all cores. Two web workers; the clients share the machine.\n\n"
-        + table(["", "Measured", "Target"], rows)
+        f"Two web workers, and simulated browsers on the same machine, for {SECONDS} s a row. Each "
+        "user has `beam-one-impact` with a seed of their own, and moves the process-noise slider. "
+        f"A user who is changing moves it once at a random moment of every {PERIOD:g} s, or of "
+        f"every {_ALONE_PERIOD:g} s when alone. One who is dragging asks again as the page does: "
+        f"after a repaint of {1e3 * REPAINT_SECONDS:g} ms, or later if the last request queued, so "
+        "a crowd gets fewer plots a second each. Times run from request to whole answer.\n\n"
+        f"{table(header, rows)}\n\n"
+        f"In steps of {STEP}, the most users with no failure and a 95th percentile within "
+        f"{CARRIED} times one user's is **{most}**. Of {checked:,} answers checked against the "
+        f"library, {wrong} differed. The web workers held {sizes[0]:.0f} MB after the first load "
+        f"and {sizes[1]:.0f} MB after the last."
     )
 
 

@@ -1,0 +1,109 @@
+"""Stand-ins for many browsers on the Workbench, cheap enough to share a machine with the server."""
+
+import asyncio
+import gzip
+import json
+import random
+import re
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import forceid
+from tests.dashboard.calls import request_for
+
+BEAM = forceid.preset("beam-one-impact")
+PERIOD = 2.0
+REPAINT_SECONDS = 0.08
+"""From an answer to the next request of a drag. Chromium is no quicker: see `latency`."""
+# As in assets/drafts.js.
+_READABLE_SECONDS, _COURTESY, _LONGEST_PAUSE = 0.2, 10, 0.4
+_PATIENCE = 10.0
+# What a browser sends to a server on plain HTTP.
+_HEAD = (
+    b"POST /_dash-update-component HTTP/1.1\r\nHost: class\r\nContent-Type: application/json\r\n"
+    b"Accept-Encoding: gzip, deflate\r\nCookie: forceid-browser=%d\r\nContent-Length: %d\r\n\r\n"
+)
+
+
+@dataclass(frozen=True)
+class Reply:
+    """`packed` is the answer as it came, or None if the request failed."""
+
+    seconds: float
+    draft: dict[str, Any]
+    packed: bytes | None
+
+    def outputs(self) -> dict[str, Any]:
+        return json.loads(gzip.decompress(self.packed))["response"] if self.packed else {}
+
+
+class Browser:
+    """Moves the process-noise slider of a scenario that has a seed of its own."""
+
+    def __init__(self, port: int, callback: dict[str, Any], number: int) -> None:
+        self._port, self._callback, self._number = port, callback, number
+        self._scenario = BEAM.updated({"seed": number}).to_dict()
+        self._shapes: dict[str, str] = {}
+        self._draw = random.Random(number)
+        self._pause = 0.0
+        self._streams: tuple[asyncio.StreamReader, asyncio.StreamWriter] | None = None
+
+    async def open(self) -> None:
+        self._shapes |= (await self._change()).outputs()["workbench-update"]["data"]["shapes"]
+
+    async def work(self, seconds: float, period: float = PERIOD) -> list[Reply]:
+        """One change at a random moment of each period."""
+        began, replies = time.monotonic(), []
+        for count in range(round(seconds / period)):
+            await asyncio.sleep(began + (count + self._draw.random()) * period - time.monotonic())
+            replies.append(await self._change())
+            if time.monotonic() > began + seconds + _PATIENCE:
+                break
+        return replies
+
+    async def drag(self, seconds: float) -> list[Reply]:
+        """The hand never rests, so each repaint is followed by a request, until the release."""
+        await asyncio.sleep(self._draw.random())
+        replies = [await self._change()]
+        end, figures_at = time.monotonic() + seconds, 0.0
+        while time.monotonic() < end:
+            await asyncio.sleep(max(REPAINT_SECONDS * self._draw.uniform(0.8, 1.2), self._pause))
+            readable = time.monotonic() - figures_at >= _READABLE_SECONDS
+            figures_at = time.monotonic() if readable else figures_at
+            replies.append(await self._change(passing="figures" if readable else "plot"))
+        await asyncio.sleep(REPAINT_SECONDS)
+        return [*replies, await self._change()]
+
+    def close(self) -> None:
+        if self._streams:
+            self._streams[1].close()
+        self._streams = None
+
+    async def _change(self, **marks: str) -> Reply:
+        noise = self._scenario["noise"] | {"process_variance": 10 ** self._draw.uniform(4, 11)}
+        draft = {"scenario": self._scenario | {"noise": noise}, **marks}
+        values = {"workbench-draft": draft, "workbench-shapes": self._shapes}
+        body, began = json.dumps(request_for(self._callback, values)).encode(), time.perf_counter()
+        try:
+            async with asyncio.timeout(_PATIENCE):
+                packed = await self._post(body)
+        except (OSError, EOFError):
+            packed = None
+            self.close()
+        return Reply(time.perf_counter() - began, draft, packed)
+
+    async def _post(self, body: bytes) -> bytes | None:
+        if self._streams is None or self._streams[0].at_eof():
+            self.close()
+            self._streams = await asyncio.open_connection("127.0.0.1", self._port, limit=2**20)
+        reader, writer = self._streams
+        writer.write(_HEAD % (self._number, len(body)) + body)
+        head = (await reader.readuntil(b"\r\n\r\n")).lower()
+        length = re.search(rb"content-length: (\d+)", head)
+        packed = await reader.readexactly(int(length[1]) if length else 0)
+        queued = re.search(rb"queue;dur=(\d+)", head)
+        self._pause = min(_COURTESY * int(queued[1]) / 1e3, _LONGEST_PAUSE) if queued else 0.0
+        if b"connection: close" in head:
+            self.close()
+        return packed if head.startswith(b"http/1.1 200") else None
