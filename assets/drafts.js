@@ -1,6 +1,11 @@
 // Each page's draft (see layouts/controls.py): the changes to it, and the pace at which it is sent.
 (() => {
   const dash = (window.dash_clientside = window.dash_clientside || {});
+  const READABLE_MS = 200; // during a drag, figures that change more often than this cannot be read
+  // A drag rests this many times as long as its last request queued, so a class slows its frame
+  // rate and not the server. One user never queues.
+  const COURTESY = 10;
+  const LONGEST_PAUSE_MS = 400;
   const drafts = new Map(); // by page; the store `{page}-draft` has what was last sent
   const setAside = new Map(); // what a swap replaced, so that swapping back restores it
   const ownMethod = new Set(); // the pages on which the user has picked a method
@@ -8,6 +13,11 @@
   let unsent = false; // whether the draft has changed since
   let due = false; // whether to send it as soon as that answer is here
   let live = false; // whether answers are quick enough to follow a drag
+  let dragging = false; // whether the last change came from a hand that is still on the control
+  let asked; // how much of an answer the draft last sent needs, if not the whole
+  let figuresAt = 0; // when the figures around the plot were last asked for
+  let pause = 0; // the milliseconds that a drag leaves a busy server
+  let paused = 0; // its timer
 
   const form = () => document.querySelector("[data-form]")?.dataset.form;
   const read = (data, key) => key.split(".").reduce((node, part) => node?.[part], data);
@@ -55,9 +65,23 @@
     },
   };
 
-  function send() {
-    [waiting, unsent, due] = [true, false, false];
-    dash.set_props(`${form()}-draft`, { data: drafts.get(form()) });
+  function send(passing) {
+    clearTimeout(paused);
+    [waiting, unsent, due, asked, paused] = [true, false, false, passing, 0];
+    if (passing !== "plot") figuresAt = performance.now();
+    dash.set_props(`${form()}-draft`, { data: passing ? { ...drafts.get(form()), passing } : drafts.get(form()) });
+  }
+
+  // In the middle of a drag, an answer is gone before most of it could be read.
+  function sendPassing() {
+    const page = form();
+    const go = () => {
+      if (form() === page) send(performance.now() - figuresAt < READABLE_MS ? "plot" : "figures");
+      else [waiting, paused] = [false, 0];
+    };
+    waiting = true;
+    if (pause) paused = setTimeout(go, pause);
+    else go();
   }
 
   // `pace` is "now", or else "dragging" or "released", which never have two requests under way.
@@ -67,8 +91,9 @@
     CHANGES[Object.keys(CHANGES).find((kind) => kind in change)]?.(draft, change);
     unsent ||= "replace" in change || JSON.stringify(draft) !== before;
     drafts.set(form(), draft);
-    if (unsent && (live || pace !== "dragging")) {
-      if (waiting && pace !== "now") due = true;
+    dragging = pace === "dragging";
+    if (unsent && (live || !dragging)) {
+      if (waiting && (dragging || (pace !== "now" && !paused))) due = true;
       else send();
     }
     if (pace === "now") dash.controls.show();
@@ -81,10 +106,12 @@
     act(change, pace);
   }
 
-  // Returns whether a newer draft has gone out, which makes this answer a passing one.
-  function answered(quick = false) {
+  // Returns whether a newer draft follows, which makes this answer a passing one.
+  function answered(quick = false, abridged = false) {
     [waiting, live] = [false, quick];
-    if (due && form()) send();
+    if (!form()) return false;
+    if (due && dragging && live) sendPassing();
+    else if (due || abridged) send();
     return waiting;
   }
 
@@ -93,7 +120,9 @@
     act,
     byUser,
     answered,
-    send,
+    send: () => send(),
+    asked: () => asked,
+    queued: (milliseconds) => (pause = Math.min(COURTESY * milliseconds, LONGEST_PAUSE_MS)),
     has: () => drafts.has(form()),
     value: (key) => read(drafts.get(form()), key),
     obey: (change) => void (change && act(change)),

@@ -144,6 +144,7 @@
       if (error.name !== "AbortError") notify(UNREACHABLE);
       throw error;
     }
+    dash.drafts?.queued(Number(/queue;dur=(\d+)/.exec(response.headers.get("Server-Timing"))?.[1] ?? 0));
     if (!response.ok) {
       const answer = await response.clone().json().catch(() => null);
       notify(answer?.error ?? UNREACHABLE);

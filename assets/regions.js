@@ -2,13 +2,11 @@
 // Dash revisits every mounted component at each step of a callback, so folded ones are left out.
 (() => {
   const dash = (window.dash_clientside = window.dash_clientside || {});
-  const READABLE_MS = 200; // during a drag, figures that change more often than this cannot be read
   const folds = new Map(); // by page and name: the open item, where the user has chosen one
   let trees = new Map(); // by region: its components as the server built them
   let mounted = new Map(); // by region: {text, controls, buttons}
   let page = null; // the element that they are in
   let shapes = {};
-  let shownAt = 0;
   let fault = null; // the key of the setting at fault
 
   const foldKey = (name) => `${dash.drafts.form()} ${name}`;
@@ -88,10 +86,11 @@
     if (!answer || answer.form !== dash.drafts.form()) return;
     for (const entry of Object.entries(answer.regions)) trees.set(...entry);
     let [passing, newFault] = [false, false];
+    const onlyPlot = dash.drafts.asked() === "plot";
     // A job's answer has no shapes: the form was answered when the job began.
     if (answer.shapes) {
       if (Object.keys(answer.shapes).length) dash.set_props(`${answer.form}-shapes`, { data: (shapes = { ...shapes, ...answer.shapes }) });
-      passing = dash.drafts.answered(answer.live);
+      passing = dash.drafts.answered(answer.live, answer.abridged);
       newFault = !passing && answer.fault && answer.fault !== fault;
       if (!passing) fault = answer.fault;
     }
@@ -100,8 +99,7 @@
     afterPaint(() => {
       if (answer.form !== dash.drafts.form()) return;
       if (answer.link && !passing) dash.links.remember(answer.link);
-      if (passing && performance.now() - shownAt < READABLE_MS) return;
-      shownAt = performance.now();
+      if (passing && onlyPlot) return;
       if (newFault) unfold(answer.fault);
       refresh(passing ? answer.followed ?? [] : undefined);
       if (answer.frames) dash.player.load(answer.frames);

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from dash import html
@@ -160,9 +161,15 @@ def alerts(result: Result) -> list[Any]:
 
 def checks(result: Result) -> list[html.Div]:
     """Those that passed, and what the run says of itself in words, such as its tolerances."""
-    passed = [notice(c.text, "good", c.title) for c in result.diagnostics if c.passed]
+    passed = [_passed(c.text, c.title) for c in result.diagnostics if c.passed]
     said = [q for q in result._findings.quantities if isinstance(q.value, str)]
     return passed + [notice(f"{q.label}: {q.value}.") for q in said]
+
+
+@lru_cache(maxsize=64)
+def _passed(text: str, title: str) -> html.Div:
+    """Most checks say the same from one run to the next, and components are slow to build."""
+    return notice(text, "good", title)
 
 
 def choices(result: Result) -> list[Any]:

@@ -1,10 +1,12 @@
 """The panels that edit a scenario."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 from dash import html
 
+from forceid.core.fields import Spec
 from forceid.estimators import method_types
 from forceid.plots.style import colour_of
 from forceid.presets import catalogue
@@ -23,7 +25,15 @@ _TIED = ("process_variance", "measurement_variance")
 
 def shape_of(settings: Sequence[Setting]) -> list[Any]:
     """All that decides the controls. The browser keeps values in step, but not a list's titles."""
-    return [(s.key, s.spec, s.value if s.spec.widget == "list" else None) for s in settings]
+    return [
+        (s.key, _text_of(s.spec), s.value if s.spec.widget == "list" else None) for s in settings
+    ]
+
+
+@lru_cache(maxsize=1024)
+def _text_of(spec: Spec) -> str:
+    """Every answer spells out each region's shape, and most specs are the same each time."""
+    return repr(spec)
 
 
 def scenario_settings(scenario: Scenario, prefix: str = "scenario.") -> dict[str, list[Setting]]:

@@ -57,6 +57,7 @@ def show(draft: Any, presenting: Any, drawn: Any, running: Any) -> tuple[Any, ..
     """An invalid draft redraws the form and flags its faults; the last good plot stays.
 
     The form and a quick run share one answer, since a second callback would double the wait.
+    A draft that is `passing` comes from the middle of a drag, and a whole one will follow it.
     """
     entry(draft, "scenario")
     started = time.thread_time()
@@ -64,8 +65,12 @@ def show(draft: Any, presenting: Any, drawn: Any, running: Any) -> tuple[Any, ..
     bench, fault, link, shown, as_job = None, None, "", {}, False
     try:
         bench = Bench.from_draft(draft)
+        as_job = bench.work() > settings().inline_work
+        if not as_job and draft.get("passing") in ("plot", "figures"):
+            plot, update = view.glimpse(bench, presenting, draft["passing"] == "figures")
+            return plot, update | {"live": _was_quick(started)}, request
         link = to_link(bench.to_draft())
-        if as_job := bench.work() > settings().inline_work:
+        if as_job:
             request = bench.to_draft() | {"presenting": presenting}
         else:
             shown = view.render(bench, presenting)
@@ -78,7 +83,11 @@ def show(draft: Any, presenting: Any, drawn: Any, running: Any) -> tuple[Any, ..
         return form.regions(scenario, bench is not None, pins)
 
     update = form_update(FORM, outlined, drawn, draft, fault, link)
-    update["live"] = not as_job and time.thread_time() - started < LIVE_SECONDS
+    update["live"] = not as_job and _was_quick(started)
     if shown:
         update |= shown["update"] | {"regions": update["regions"] | shown["update"]["regions"]}
     return shown.get("plot", no_update), update, request
+
+
+def _was_quick(started: float) -> bool:
+    return time.thread_time() - started < LIVE_SECONDS

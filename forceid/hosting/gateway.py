@@ -7,6 +7,7 @@ import asyncio
 import json
 import logging
 import sys
+import time
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -22,6 +23,11 @@ log = logging.getLogger("forceid.web")
 Send = Callable[[Message], Awaitable[None]]
 Answer = tuple[int, list[tuple[str, str]], bytes]
 
+# Seconds that a request has to itself. The next then starts beside it, so a slow one stops nobody.
+_HEAD_START = 0.03
+# A browser that finds this many requests ahead of it is made to reconnect, to the freest worker.
+_LONG_QUEUE = 2
+
 
 class Gateway:
     """An ASGI application."""
@@ -30,6 +36,7 @@ class Gateway:
         self._application = application
         self._threads = ThreadPoolExecutor(threads)
         self._intake = Intake()
+        self._turn = asyncio.Lock()
         self.answering = 0
         """The requests that have a thread or wait for one."""
 
@@ -53,14 +60,27 @@ class Gateway:
             await self._intake.fill(body, receive)
             self.answering += 1
             try:
-                return await asyncio.wrap_future(
-                    self._threads.submit(self._run, _environment(scope, body))
-                )
+                return await self._in_turn(_environment(scope, body))
             finally:
                 self.answering -= 1
 
-    def _run(self, environment: WSGIEnvironment) -> Answer:
+    async def _in_turn(self, environment: WSGIEnvironment) -> Answer:
+        """Threads share one interpreter, so quick requests finish sooner one after another."""
+        arrived, ahead = time.perf_counter(), self.answering - 1
+        async with self._turn:
+            future = self._threads.submit(self._run, environment, arrived if ahead else None)
+            answer = asyncio.wrap_future(future)
+            await asyncio.wait([answer], timeout=_HEAD_START)
+        status, headers, content = await answer
+        if ahead >= _LONG_QUEUE and environment["REQUEST_METHOD"] == "POST":
+            headers.append(("Connection", "close"))
+        return status, headers, content
+
+    def _run(self, environment: WSGIEnvironment, arrived: float | None) -> Answer:
+        queued = 0 if arrived is None else time.perf_counter() - arrived
         pieces, status, headers = run_wsgi_app(self._application, environment, buffered=True)
+        # assets/drafts.js slows a drag down by this.
+        headers["Server-Timing"] = f"queue;dur={1e3 * queued:.0f}"
         return int(status[:3]), headers.to_wsgi_list(), b"".join(pieces)
 
 

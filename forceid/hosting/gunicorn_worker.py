@@ -1,4 +1,4 @@
-"""gunicorn's asyncio worker, with the deadlines that it lacks.
+"""gunicorn's asyncio worker, with the deadlines that it lacks and an even share of the load.
 
 By itself it waits for ever for a connection's first headers, and for an answer to be taken.
 """
@@ -6,6 +6,8 @@ By itself it waits for ever for a connection's first headers, and for an answer 
 import asyncio
 import math
 import os
+import socket
+import sys
 import time
 from typing import Any
 
@@ -16,6 +18,10 @@ from forceid.hosting.config import settings
 from forceid.hosting.gateway import Gateway
 
 _ROUND_SECONDS = 0.25
+# For each request in hand.
+_HESITATION_SECONDS, _MOST_HESITATIONS = 0.001, 4
+# The event loop needs the interpreter several times an answer, and would wait 5 ms each time.
+_SWITCH_SECONDS = 0.001
 
 
 class Worker(ASGIWorker):
@@ -25,24 +31,40 @@ class Worker(ASGIWorker):
 
     def run(self) -> None:
         self.connections: set[Connection] = set()
+        sys.setswitchinterval(_SWITCH_SECONDS)
         self.loop.run_until_complete(self._listen())
 
     async def _listen(self) -> None:
-        servers = [
-            await self.loop.create_server(
-                lambda: Connection(self), sock=listener.sock, backlog=self.cfg.backlog
-            )
-            for listener in self.sockets
-        ]
+        accepting = [asyncio.create_task(self._accept(each.sock)) for each in self.sockets]
         while self.alive and self.ppid == os.getppid():
             self.notify()
             now = time.monotonic()
             for connection in list(self.connections):
                 connection.drop_if_stalled(now)
             await asyncio.sleep(_ROUND_SECONDS)
-        for server in servers:
-            server.close()
+        for task in accepting:
+            task.cancel()
         await self._finish()
+
+    async def _accept(self, listener: socket.socket) -> None:
+        """Every worker hears of a new connection. A busy one hesitates, so a free one gets it."""
+        listener.setblocking(False)
+        while True:
+            knocked = asyncio.Event()
+            self.loop.add_reader(listener, knocked.set)
+            try:
+                await knocked.wait()
+            finally:
+                self.loop.remove_reader(listener)
+            await asyncio.sleep(min(self.asgi.answering, _MOST_HESITATIONS) * _HESITATION_SECONDS)
+            try:
+                accepted, _ = listener.accept()
+                await self.loop.connect_accepted_socket(lambda: Connection(self), accepted)
+            except (BlockingIOError, ConnectionError):
+                continue
+            except OSError as error:
+                self.log.error("Cannot take another connection: %s", error.strerror)
+                await asyncio.sleep(1)
 
     async def _finish(self) -> None:
         """Give the answers that are being made, and wait for no upload."""

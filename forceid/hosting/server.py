@@ -1,5 +1,6 @@
 """Finds the dashboard and serves it: with gunicorn, or with waitress on Windows."""
 
+import gc
 import importlib
 import math
 import os
@@ -18,6 +19,8 @@ from forceid.hosting.gateway import Gateway
 from forceid.hosting.store import data_folder, store
 
 _THREADS = 4
+# An answer holds a few thousand objects for a moment, and Python would collect after each 700.
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
 # A browser holds up to six connections, and a large upload a file besides.
 _OPEN_FILES = 10_000
 
@@ -117,6 +120,9 @@ def _serve_with_gunicorn(server: Any) -> None:
             return Gateway(server, _THREADS)
 
     _allow_many_connections()
+    # A full collection of all that has been imported would hold requests up, and unshare memory.
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     Application().run()
 
 

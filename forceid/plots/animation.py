@@ -1,5 +1,6 @@
 """A run's drawing, frame by frame, as the data that the browser plays."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -73,7 +74,7 @@ def _handle(handle: Handle, numbers: dict[Point, int]) -> dict[str, Any]:
 
 
 def _compact(values: Coordinate) -> Coordinate:
-    if np.ndim(values) == 0 and np.isfinite(values):
+    if not isinstance(values, np.ndarray) and math.isfinite(values):
         return float(values)
     values = np.atleast_1d(values)
     return float(values[0]) if (values == values[0]).all() else values

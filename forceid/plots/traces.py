@@ -12,6 +12,7 @@ Trace = dict[str, Any]
 SCREEN_POINTS = 2400
 REVEALING = "truth"
 """The `meta` of a trace, or the `name` of an annotation, that gives the truth away."""
+_PLAIN = frozenset({str, int, float, bool, type(None)})
 
 
 def thinned(y: Array, points: int) -> np.ndarray | slice:
@@ -85,15 +86,17 @@ def one_legend_entry_each(traces: list[Trace]) -> list[Trace]:
 def packed(value: Any) -> Any:
     """The same data with NumPy arrays as Plotly's base64 typed arrays, ready for JSON."""
     if isinstance(value, dict):
-        return {key: packed(item) for key, item in value.items()}
+        return {key: item if type(item) in _PLAIN else packed(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [packed(item) for item in value]
+        return [item if type(item) in _PLAIN else packed(item) for item in value]
     if not isinstance(value, np.ndarray):
         return value.item() if isinstance(value, np.generic) else value
-    sizes = np.abs(value[np.isfinite(value) & (value != 0)])
+    sizes = np.abs(value)
+    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
     # Single precision must neither overflow nor merge the values of a narrow range far from zero.
     single = not sizes.size or (
-        1e-30 < sizes.max() < 1e30 and np.ptp(sizes) > 1e-5 * sizes.max() * sizes.size
+        1e-30 < (most := float(sizes.max())) < 1e30
+        and most - float(sizes.min()) > 1e-5 * most * sizes.size
     )
     dtype = "f4" if single else "f8"
     data = base64.b64encode(value.astype(f"<{dtype}").tobytes()).decode()

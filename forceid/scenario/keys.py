@@ -1,7 +1,7 @@
 """Settings addressed by dotted key, such as `structure.tanks.0.speed`."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from forceid.core.errors import InputError
@@ -40,7 +40,7 @@ def settings_of(section: Section, owner: str = "") -> Iterator[Setting]:
         for setting in found:
             if name not in unused and setting.key not in unused:
                 spec = section.adapt(setting.key, setting.spec)
-                yield Setting(setting.key, spec, setting.value, setting.owner)
+                yield setting if spec is setting.spec else replace(setting, spec=spec)
 
 
 def _under(prefix: str, settings: Iterator[Setting]) -> list[Setting]:

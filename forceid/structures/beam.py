@@ -168,7 +168,9 @@ class Beam(Structure):
         def on_deck(x: float | Array) -> Point:
             return Point(x, dy=-np.sum(self._shapes(x, modes) * amplitudes, axis=-1))
 
-        deck = tuple(on_deck(x) for x in np.linspace(0, self.span, 17))
+        along = np.linspace(0, self.span, 17)
+        sags = self._shapes(along, modes) @ amplitudes.T
+        deck = tuple(Point(x, dy=-sag) for x, sag in zip(along, sags, strict=True))
         drawing = [
             Element("deck", deck),
             Element("pin", deck[:1], "0"),

@@ -15,6 +15,24 @@ FOLLOWED = ("verdict", "tiles", "scores")
 """The regions that follow a drag. The others wait until it rests."""
 
 
+def followed(
+    runs: Sequence[Run], refusals: dict[str, str], seconds: float, truth: bool
+) -> dict[str, Any]:
+    """The first run is the scenario's own. Without the `truth`, nothing that would betray it."""
+    result = runs[0].result
+    refused = [notice(why, "info", f"{label} is not shown") for label, why in refusals.items()]
+    if not truth:
+        words = f"The truth is hidden. This is what {result.method.label} makes of the sensors."
+        verdict = html.P(words, className="notice verdict info")
+        return {"verdict": verdict, "tiles": [], "scores": refused}
+    assert result.scenario is not None
+    return {
+        "verdict": findings.verdict(result),
+        "tiles": findings.tiles(result, seconds, published_case(result.scenario)),
+        "scores": [*(findings.scores(runs) if len(runs) > 1 else ()), *refused],
+    }
+
+
 def regions(
     runs: Sequence[Run],
     refusals: dict[str, str],
@@ -22,16 +40,10 @@ def regions(
     rows: Collection[str],
     truth: bool,
 ) -> dict[str, Any]:
-    """The first run is the scenario's own. Without the `truth`, nothing that would betray it."""
     result = runs[0].result
-    refused = [notice(why, "info", f"{label} is not shown") for label, why in refusals.items()]
+    always = followed(runs, refusals, seconds, truth) | {"alerts": findings.alerts(result)}
     if not truth:
-        words = f"The truth is hidden. This is what {result.method.label} makes of the sensors."
-        return {name: [] for name in ("tiles", "report", "details")} | {
-            "verdict": html.P(words, className="notice verdict info"),
-            "scores": refused,
-            "alerts": findings.alerts(result),
-        }
+        return always | {"report": [], "details": []}
     assert result.scenario is not None
     case = published_case(result.scenario)
     notes = findings.checks(result)
@@ -40,11 +52,7 @@ def regions(
     if "process_variance" in rows and "process_variance" not in result.estimate.traces:
         notes.append(notice("Q_w changes only under fuzzy α, so this run has no Q_w(k) to plot."))
     compared = len(runs) > 1
-    return {
-        "verdict": findings.verdict(result),
-        "tiles": findings.tiles(result, seconds, case),
-        "scores": [*(findings.scores(runs) if compared else ()), *refused],
-        "alerts": findings.alerts(result),
+    return always | {
         "report": [
             *([card(findings.comparison_table(runs), title="Comparison")] if compared else ()),
             *([card(*notes, title="Checks and notes")] if notes else ()),

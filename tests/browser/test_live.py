@@ -1,5 +1,8 @@
 """The Workbench under the hand and on a projector."""
 
+import time
+from itertools import pairwise
+
 import pytest
 from playwright.sync_api import expect
 
@@ -82,6 +85,26 @@ def test_plots_follow_a_drag_one_request_at_a_time_and_keep_their_zoom(bench):
     user.button(bench, "Reset").click()
     expect(user.box(bench, Q_W)).to_have_value("1e9")
     expect(slider).to_have_value("9")
+
+
+def test_a_drag_spares_a_busy_server_and_ends_in_a_whole_answer(bench):
+    sent = []
+
+    def as_if_queued(route):
+        draft, came = route.request.post_data_json["inputs"][0]["value"], time.monotonic()
+        response = route.fetch()
+        sent.append((came, time.monotonic(), draft.get("passing")))
+        route.fulfill(response=response, headers={"Server-Timing": "queue;dur=500"})
+
+    def pauses():
+        return [came - left for (_, left, _), (came, _, passing) in pairwise(sent) if passing]
+
+    bench.route("**/_dash-update-component*", as_if_queued)
+    wait_for(lambda: slide(bench, Q_W, 0.3, 0.5, 0.3) or len(pauses()) >= 2)
+    user.expect_run(bench, with_noise(bench, BEAM))
+    wait_for(lambda: bench.wait_for_timeout(10) or sent[-1][2] is None)
+    assert min(pauses()) > 0.39
+    bench.mouse.up()
 
 
 def test_a_slow_run_waits_for_the_release(page, base_url):

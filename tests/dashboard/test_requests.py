@@ -89,6 +89,28 @@ def test_a_slow_run_is_handed_to_a_job_and_not_computed(call, changes):
     assert "workbench-plot" not in answer
 
 
+@pytest.mark.parametrize("presenting", [None, 900])
+def test_the_middle_of_a_drag_gets_parts_of_the_whole_answer(call, presenting):
+    show = find(call.callbacks, "workbench-draft", "workbench-plot")
+
+    def answer(**draft):
+        values = {"workbench-draft": {"scenario": BEAM} | draft, "presenting": presenting}
+        outputs = call(show, values).json()["response"]
+        return outputs.get("workbench-plot"), outputs["workbench-update"]["data"]
+
+    plot, whole = answer()
+    (first, bare), (second, figures) = answer(passing="plot"), answer(passing="figures")
+    assert first == second == plot and bare["plot"] == figures["plot"] == whole["plot"]
+    assert bare["abridged"] and figures["abridged"] and "abridged" not in whole
+    assert not bare["regions"] and "frames" not in bare
+    assert figures["frames"] == whole["frames"] and set(figures["regions"]) == set(
+        whole["followed"]
+    )
+    assert figures["regions"]["verdict"] == whole["regions"]["verdict"]
+    plot, refused = answer(passing="plot", scenario=BEAM | {"duration": -1})
+    assert plot is None and refused["fault"] == "scenario.duration"
+
+
 @pytest.mark.parametrize("page", DRAFTS)
 def test_a_spoiled_draft_never_breaks_the_server(call, page):
     check, draw = find(call.callbacks, f"{page}-draft", f"{page}-update"), random.Random(0)

@@ -8,8 +8,10 @@ from functools import cache
 from dash import Dash
 from flask import Request, Response, request
 from flask_compress import Compress
+from isal import igzip
 
 _BUNDLES = "/_dash-component-suites/"
+_SHORTEST_COMPRESSED = 500
 _YEAR = 365 * 24 * 3600
 
 _HEADERS = {
@@ -47,11 +49,21 @@ def install(app: Dash) -> None:
     app.server.config.update(
         COMPRESS_CACHE_BACKEND=_CompressedBundles,
         COMPRESS_CACHE_KEY=_bundle_name,
-        # Answers are mostly arrays of floats, which higher levels barely shrink further.
+        # Higher levels take much longer over Plotly's megabytes, and barely shrink them further.
         COMPRESS_LEVEL=3,
     )
     Compress(app.server)
     app.server.after_request(add_headers)
+    app.server.after_request(_compress_answer)
+
+
+def _compress_answer(response: Response) -> Response:
+    """ISA-L packs a callback's arrays as tightly as zlib does, in an eighth of the time."""
+    worthwhile = response.is_json and (response.content_length or 0) >= _SHORTEST_COMPRESSED
+    if request.method == "POST" and worthwhile and request.accept_encodings["gzip"]:
+        response.set_data(igzip.compress(response.get_data(), mtime=0))
+        response.content_encoding = "gzip"
+    return response
 
 
 def _cache_control(response: Response) -> str:
