@@ -11,7 +11,15 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from forceid.core import progress
 from forceid.core.system import Array, Complex
 from forceid.identification.excitation import Excitation
-from forceid.identification.least_squares import Records, Solution, limited, longest, refine, solve
+from forceid.identification.least_squares import (
+    Group,
+    Records,
+    Solution,
+    limited,
+    longest,
+    refine,
+    solve,
+)
 from forceid.identification.regression import Regression
 from forceid.models.pole_residue import PoleResidue
 
@@ -261,6 +269,8 @@ def _pruned(records: Records, solution: Solution, price: float) -> Solution:
     """Drop, one at a time, the pole whose loss costs least, while that is below its price.
 
     Only the forced response counts: hum or drift passes for a starting motion, and is no mode.
+    After an early impact, though, a starting motion can stand in for a true mode's ringing. So
+    where the forced response is the better of the two, it is credited with all it explains alone.
     """
     n = len(solution.poles)
     groups = [
@@ -269,12 +279,8 @@ def _pruned(records: Records, solution: Solution, price: float) -> Solution:
     ]
     kept = list(range(n))
     while kept:
-        losses = np.zeros(len(kept))
-        for group in groups:
-            own = np.array(kept)[:, None] + n * np.arange(2 * len(group.places))
-            blocks = group.inverses[:, own[:, :, None], own[:, None, :]]
-            forced = group.coefficients[:, own, None]
-            losses += np.sum(forced * np.linalg.solve(blocks, forced), axis=(0, 2, 3))
+        forced, free, both = np.sum([_losses(group, kept, n) for group in groups], axis=0)
+        losses = np.where(forced > free, np.maximum(forced, both - free), forced)
         if losses.min() > price:
             break
         weakest = kept.pop(int(losses.argmin()))
@@ -285,3 +291,16 @@ def _pruned(records: Records, solution: Solution, price: float) -> Solution:
             group.coefficients[:] -= np.einsum("sd,sdc->sc", group.coefficients[:, dropped], update)
             group.inverses[:] -= group.inverses[:, :, dropped] @ update
     return solution if len(kept) == n else solve(records, solution.poles[kept])
+
+
+def _losses(group: Group, kept: list[int], poles: int) -> list[Array]:
+    """The rise in cost without each pole's forced response, its starting motion, and both."""
+    columns = np.array(kept)[:, None] + poles * np.arange(2 * group.blocks)
+    losses = []
+    for own in (*np.split(columns, [2 * len(group.places)], axis=1), columns):
+        blocks, values = (
+            group.inverses[:, own[:, :, None], own[:, None]],
+            group.coefficients[:, own],
+        )
+        losses.append(np.sum(values * np.linalg.solve(blocks, values[..., None])[..., 0], (0, 2)))
+    return losses

@@ -71,6 +71,19 @@ def test_structure_may_still_ring_from_an_earlier_impact():
     assert frf_error(calibrate(force[400:], responses[400:], RATE)) < 2
 
 
+def test_weak_slow_mode_is_not_taken_for_the_ringing_of_an_earlier_impact():
+    poles = np.exp(2 * np.pi * np.array([8, 21, 160]) * (-0.005 + 1j) / 1000)
+    force = np.zeros(14_000)
+    force[[0, 6040]] = 1.0
+    response = sum(
+        size * signal.lfilter([0, pole.imag], np.poly([pole, pole.conj()]), force)
+        for size, pole in zip((0.02, 1, 1), poles, strict=True)
+    )
+    response += 0.01 * np.random.default_rng(0).standard_normal(len(force))
+    modes = calibrate(force[6000:], response[6000:], 1000).modes
+    assert [mode.frequency for mode in modes] == pytest.approx([8, 21, 160], rel=0.01)
+
+
 @pytest.mark.parametrize("samples", [-12, 40])
 def test_channels_may_be_delayed_against_each_other(samples):
     force, responses, _ = hit()
