@@ -13,9 +13,22 @@ from benchmarks.calibration import (
 )
 from benchmarks.ringing import hammer_test, plate
 from forceid.core.errors import InputError
+from forceid.core.record import Record
+from forceid.estimators.calibrated.band import variances
+from forceid.estimators.calibrated.first_look import FirstLook
 from forceid.identification import calibrate
 from forceid.measured import estimate
-from tests.calibration.samples import PLATE, RATE, delayed, error, force_from, hit, later, model
+from tests.calibration.samples import (
+    BAND,
+    PLATE,
+    RATE,
+    delayed,
+    error,
+    force_from,
+    hit,
+    later,
+    model,
+)
 
 
 def choices(result):
@@ -103,6 +116,45 @@ def test_sustained_force_gets_the_general_prior():
     assert error(true[:2300], result.inputs[0].estimate[:2300]) < 10
 
 
+def test_lone_sensors_noise_is_not_taken_for_force_where_a_soft_hit_has_no_energy():
+    _, responses, true = later(hits=[(0.07, 4e-3, 100)], noise=0.03)
+    found = force_from(responses[:, 0], model().with_sensors(["a"]))
+    assert np.sum(found[400:] ** 2) < 1e-4 * np.sum(true**2)
+
+
+def shaken(lowest, seed, samples=3000):
+    """Noise from `lowest` Hz up, and the plate's steady response, under slow ambient vibration."""
+    rng, f = np.random.default_rng(seed), np.fft.rfftfreq(samples, 1 / RATE)
+    s, natural = 1j * f[:, None], PLATE.frequencies
+    frf = s**2 / (s**2 + 2 * PLATE.damping * natural * s + natural**2) @ PLATE.gains
+    force, *noise = np.fft.rfft(rng.standard_normal((3, samples)))
+    force *= (f > lowest) & (f < BAND)
+    ambient = np.transpose(noise) * (0.002 + 0.3 / (1 + (f / 40) ** 4))[:, None]
+    values = np.fft.irfft(np.column_stack([force, frf * force[:, None] + ambient]), axis=0)
+    return values[:, 0], values[:, 1:]
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_ambient_vibration_below_the_calibration_does_not_become_force(seed):
+    calibrated = calibrate(*shaken(120, 0), RATE, max_frequency=BAND)
+    true, responses = shaken(0, seed)
+    assert error(true, force_from(responses, calibrated)) < 50
+
+
+@pytest.mark.parametrize(("lowest", "kept"), [(200, (0, 0.25)), (0, (0.9, 1.1))])
+def test_band_allows_for_an_unseen_force_only_if_the_force_reaches_down_to_there(lowest, kept):
+    calibrated = calibrate(*shaken(120, 0), RATE, max_frequency=0.4 * RATE)
+    true, responses = shaken(lowest, 1)
+    record = Record(1 / RATE, responses)
+    first = FirstLook.of(calibrated.linear_system(record.time).calibration, record)
+    # What a flat prior leaves open of the lowest twentieth of the band; more in a gap.
+    own, whole = np.full((len(true), 1), true.var() / 20), np.arange(len(true)) >= 100
+    own[~whole] = true.var()
+    found = variances(first, BAND, 0 * own, own, whole)
+    assert kept[0] < np.median(found / own) < kept[1]
+    assert found[~whole].min() > 0.9 * true.var()
+
+
 def test_one_accelerometer_on_forty_five_lightly_damped_modes():
     structure, rate = plate(11, 45, 5000, 0.002), 25_600
     first = hammer_test(structure, [(0.004, 2e-4, 100)], rate, 0.2, 0.01, 0)
@@ -135,7 +187,7 @@ def test_measured_hits_meet_their_target_and_beat_the_frf_inverse(shared_data, n
 def test_the_measured_sweep_is_found_within_its_band(shared_data):
     error, coverage = sweep_scores(shared_data)[:2]
     assert error < 8
-    assert coverage > 85
+    assert 85 < coverage < 99
 
 
 def test_the_model_itself_gives_the_same_raw_estimate():

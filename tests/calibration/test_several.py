@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import signal
 
 from forceid.cli import main
 from forceid.core.errors import InputError
@@ -210,5 +211,9 @@ def test_gap_in_one_sensor_does_not_blank_the_others():
     forces, responses = struck({0: LATER, 1: [(0.12, 1.2e-3, 50)]}, 9, length=0.4)
     responses[200:1000, 3] = np.nan
     result = estimate(roving().with_forces(["A", "B"]), responses, RATE)
+    assert error(forces[:, 0], result.inputs[0].estimate) < 5
+    # Below the second mode these sensors hardly see B. Its error there is a draw of the noise.
+    seen = signal.butter(4, FREQUENCIES[1], "high", fs=RATE, output="sos")
     for true, found in zip(forces.T, result.inputs, strict=False):
-        assert error(true, found.estimate) < 5
+        assert error(*signal.sosfiltfilt(seen, [true, found.estimate])) < 5
+        assert np.mean(np.abs(found.estimate - true)[true > 1] < 1.96 * found.std[true > 1]) > 0.8

@@ -12,14 +12,20 @@ from forceid.core.system import Array, Calibration, Complex
 from forceid.models.misfit import force_sizes
 
 _FILLS = 100
+_BANDS, _LINES_A_BAND = 64, 32
+"""Narrow enough to fit between modes, with lines enough to give a level to about a third."""
 
 
 @dataclass(frozen=True, eq=False)
 class FirstLook:
     """`forces` has a row a sample. Forces of the `sizes` move the sensors about equally.
 
-    `misfit` is the spectrum |ΔH F|² and `residual` |Z − H F|², with a row for each of the
-    `frequencies` in Hz and a column a sensor.
+    Spectra have a row for each of the `frequencies` in Hz. With a column a sensor, `misfit` is
+    |ΔH F|² and `residual` |Z − H F|². With a column a force, `power` is |F|² in units of the
+    `sizes`, and `unseen` the share of F that is lost.
+
+    Only a spare sensor leaves a residual, so each sensor's own noise is known just by a bound: the
+    power in its `quietest` band. `usual` is its misfit under white forces as large as these.
     """
 
     forces: Array
@@ -27,8 +33,11 @@ class FirstLook:
     frequencies: Array
     misfit: Array
     residual: Array
+    power: Array
+    unseen: Array
+    quietest: Array
+    usual: Array
     _gains: Complex
-    _power: Array
     _calibration: Calibration
     _together: np.ndarray
 
@@ -60,34 +69,23 @@ class FirstLook:
         power = np.abs(forces) ** 2 / len(z)
         # Where the sensors are blind, a force is taken to be as it is at the lines around. Its
         # misfit still cannot exceed the reading.
-        around = (
-            uniform_filter1d(power, len(power) // 8, axis=0) * np.einsum("lff->lf", unseen).real
-        )
+        lost, readings = np.einsum("lff->lf", unseen).real, np.abs(spectra) ** 2 / len(z)
+        around = uniform_filter1d(power, len(power) // 8, axis=0) * lost
         misfit = np.abs(np.einsum("lsf,lf->ls", doubt, power + around))
+        band = frequencies <= calibration.max_frequency
         return cls(
             sizes * irfft(forces, size, axis=0)[: len(z)],
             sizes,
             frequencies,
-            np.minimum(misfit, np.abs(spectra) ** 2 / len(z)),
+            np.minimum(misfit, readings),
             np.abs(spectra - np.einsum("lsf,lf->ls", frf, forces)) ** 2 / len(z),
-            gains,
             power,
+            lost,
+            _quietest(readings[band]),
+            np.median(doubt[band] @ power[band].mean(axis=0), axis=0),
+            gains,
             calibration,
             (missing == missing.all(axis=1, keepdims=True)).all(axis=0),
-        )
-
-    @property
-    def sustained_share(self) -> float:
-        """Roughly how much of the record the forces fill, from their kurtosis: 1 for noise."""
-        squares = (self.forces / self.sizes) ** 2
-        squares /= squares.max() + 1e-300
-        return float(
-            min(
-                3
-                * np.sum(squares.mean(axis=0) ** 2)
-                / (np.sum(np.mean(squares**2, axis=0)) + 1e-300),
-                1,
-            )
         )
 
     def cross_spectra(self, sensor: int) -> Complex:
@@ -102,17 +100,17 @@ class FirstLook:
         others = self._together & (np.arange(len(self._together)) != sensor)
         return others * coherence[nearest, sensor] * np.sqrt(self.misfit[:, [sensor]] * self.misfit)
 
-    @property
-    def distortion(self) -> Array:
-        """The variance that the misfit gives each force (a column) per square of each (a row).
-
-        It is a geometric mean over the lines, since a prior fills in the few that are nearly blind.
-        """
-        own, passed = np.maximum(self.misfit, self.residual), np.zeros(self._power.shape)
+    def passed(self, least: Array | float = 0.0) -> Array:
+        """The spectrum of each force's error from the misfit, with at `least` this noise."""
+        own = np.maximum(np.maximum(self.misfit, self.residual), least)
+        passed = np.zeros(self.power.shape)
         for sensor, gains in enumerate(np.moveaxis(self._gains, 2, 0)):
             spectra = self.cross_spectra(sensor)
             spectra[:, sensor] = own[:, sensor]
             passed += np.einsum("lf,ls,lfs->lf", gains, spectra, self._gains.conj()).real
-        power = self._power.sum(axis=1) + 1e-300
-        logs = np.average(np.log(np.abs(passed) + 1e-300) - np.log(power)[:, None], 0, power)
-        return np.outer(self.sizes**-2, self.sizes**2 * np.exp(logs + np.euler_gamma))
+        return np.abs(passed)
+
+
+def _quietest(power: Array) -> Array:
+    bands = np.array_split(power, np.clip(len(power) // _LINES_A_BAND, 1, _BANDS))
+    return np.min([np.median(band, axis=0) for band in bands], axis=0) / np.log(2)

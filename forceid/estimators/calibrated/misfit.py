@@ -28,9 +28,8 @@ ORDER = 24
 """Of A. Each tap is one more state for the smoother, whose cost grows with their square."""
 _LEAK = 0.02
 """1 − c. It puts the corner at a hundredth of the calibrated band."""
-_WORSE = 2.0
-"""No two impacts land alike, so a model misses another by up to about this many times its misfit
-on its own. A sustained force comes from something that stays in its place."""
+_MARGIN = 2.0
+"""A leaves the noise only about this white, and what stands out must not pass for force."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +41,15 @@ class Whitening:
 
     @classmethod
     def of(cls, first: FirstLook, max_frequency: float) -> Self:
-        noise, band = first.misfit + first.residual, first.frequencies <= max_frequency
+        # Where a pulse has no energy it has no misfit, but the sensor's own noise goes on.
+        noise = first.misfit + np.maximum(first.residual, np.minimum(first.quietest, first.usual))
+        band = first.frequencies <= max_frequency
         # Above the band the record has been filtered away, and A must not dig for what is left.
         noise[~band] = np.maximum(noise[~band], np.median(noise[band], axis=0))
         rows = _prediction_errors(_covariance(first, noise, band))
         misfit = _covariance(first, first.misfit * band[:, None], band) / band.mean()
         taps = rows.reshape(len(rows), ORDER + 1, -1).swapaxes(0, 1)
-        worse = _WORSE**2 + (1 - _WORSE**2) * first.sustained_share
-        return cls(taps, worse * np.abs(np.sum(rows @ misfit * rows, axis=1)))
+        return cls(taps, np.abs(np.sum(rows @ misfit * rows, axis=1)))
 
     def of_record(self, record: Record) -> Record:
         """The first ORDER samples, and as many after a gap, are lost."""
@@ -92,6 +92,22 @@ class Whitening:
         values = np.nan_to_num(residuals) @ inverse.T
         _feed_back(inverse @ self.taps, values)
         return values
+
+
+def misfit_excess(whitened: Record) -> float:
+    """How many times its mean over the record the misfit's variance is while the structure moves.
+
+    The misfit comes with the motion, whose kurtosis says how little of the record that fills.
+    After an impact, an estimator would take for force whatever lies above the mean.
+    """
+    squares = np.nan_to_num(whitened.measurements) ** 2
+    sizes = squares.mean(axis=0)
+    if not (sensors := np.count_nonzero(sizes)):
+        return _MARGIN
+    energy = np.mean(squares[:, sizes > 0] / sizes[sizes > 0], axis=1)
+    energy = energy[energy > 0]
+    # That of Gaussian noise in so many sensors is 1 + 2 / sensors.
+    return max(float(np.mean(energy**2) / energy.mean() ** 2 / (1 + 2 / sensors)), _MARGIN)
 
 
 def _covariance(first: FirstLook, own: Array, band: np.ndarray) -> Array:

@@ -3,16 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from forceid.core.errors import InputError
 from forceid.core.estimate import Estimate, Quantity, Tuning
 from forceid.core.record import Record
 from forceid.core.system import Array, LinearSystem
 from forceid.estimators.base import Method
+from forceid.estimators.calibrated.band import variances
 from forceid.estimators.calibrated.first_look import FirstLook
-from forceid.estimators.calibrated.misfit import ORDER, Whitening
+from forceid.estimators.calibrated.misfit import ORDER, Whitening, misfit_excess
 from forceid.estimators.calibrated.pole_shift import followed
+from forceid.estimators.calibrated.truncation import truncated
 from forceid.estimators.channels import working_channels
 from forceid.signals.resampling import CLEAR, REACH, bridge_short_gaps, interpolate
 from forceid.signals.rest import opening_level
@@ -34,9 +35,8 @@ def at_model_rate(
         z, _, left_out = working_channels(system, z)
         level = np.where(np.isnan(rest), np.ma.masked_invalid(z).mean(axis=0).filled(0), rest)
         early = ORDER
-        centred = (
-            _resampled(z, stride, rest, lead + early, fill=rest + 0 * np.fmax.reduce(z)) - level
-        )
+        fill = rest - level + 0 * np.fmax.reduce(z)
+        centred = _resampled(z - level, stride, rest - level, lead + early, fill)
         # Whitening hides a steady tone, so the whitened record alone cannot show that it rested.
         started = replace(system, rests=not np.isnan(rest).all())
         found = _allowing_for_misfit(started, Record(system.time_step, centred), method)
@@ -53,17 +53,19 @@ def _allowing_for_misfit(system: LinearSystem, record: Record, method: Method) -
     shifted = followed(system, record)
     system = shifted or system
     assert system.calibration is not None
-    first = FirstLook.of(system.calibration, record)
-    whitening = Whitening.of(first, system.calibration.max_frequency)
+    first, top = FirstLook.of(system.calibration, record), system.calibration.max_frequency
+    whitening = Whitening.of(first, top)
     whitened = whitening.of_record(record)
-    found = method.estimate(whitening.of_system(system), whitened, None)
+    reduced = truncated(whitening.of_system(system), first.power * first.sizes**2)
+    misfit = whitening.variances * misfit_excess(whitened)
+    found = method.estimate(replace(reduced, misfit=misfit), whitened, None)
     assert found.input_std is not None
-    # Noise averages out over the ringing. The model's error is one and the same throughout.
-    distortion = gaussian_filter1d(found.inputs**2, 2, axis=0) @ first.distortion
+    gaps = np.isnan(whitened.measurements)
+    whole = (gaps == gaps.all(axis=0)).all(axis=1)
     modes = Quantity("modes", "Modes", "refitted" if shifted else "as calibrated")
     return replace(
         found,
-        input_std=np.sqrt(found.input_std**2 + distortion),
+        input_std=np.sqrt(variances(first, top, found.inputs, found.input_std**2, whole)),
         responses=record.measurements - whitening.coloured(whitened.measurements - found.responses),
         choices=(modes, *found.choices),
     )
