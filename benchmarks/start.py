@@ -1,11 +1,18 @@
-"""How long the commands that compute nothing take, against importing NumPy."""
+"""How long the commands that compute nothing take, and a server to be of use."""
 
 import os
 import subprocess
 import sys
+import tempfile
 import time
+from contextlib import suppress
+from pathlib import Path
+from unittest import mock
+
+import psutil
 
 from benchmarks.measure import table
+from tests.hosting.processes import serving
 
 _COMMANDS = ("--help", "--version", "presets", "presets --json")
 _ROUNDS = 15
@@ -31,6 +38,33 @@ def _commands() -> str:
     )
 
 
+def _start(folder: Path) -> list[float]:
+    """Seconds until the server answers, and until no process is left compiling behind it."""
+    start = time.perf_counter()
+    with serving(folder) as server:
+        usable = time.perf_counter() - start
+        server.wait_until(lambda: not any(map(_is_compiling, server.family())))
+        return [usable, time.perf_counter() - start]
+
+
+def _is_compiling(process: psutil.Process) -> bool:
+    with suppress(psutil.NoSuchProcess):
+        return "forceid.hosting.warmup" in process.cmdline()
+    return False
+
+
+def _server() -> str:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch.dict(os.environ, NUMBA_CACHE_DIR=f"{folder}/numba"),
+    ):
+        starts = {name: _start(Path(folder)) for name in ("First start", "Restart")}
+    return table(
+        ["`forceid serve`", "Workbench usable, s", "Every kernel compiled, s", "Ratio"],
+        ([name, usable, whole, usable / whole] for name, (usable, whole) in starts.items()),
+    )
+
+
 def report() -> str:
     return "\n\n".join(
         [
@@ -38,6 +72,8 @@ def report() -> str:
             'Each command takes turns with `python -c "import numpy"`, in a new process every '
             f"time. The figures are the best of {_ROUNDS}.",
             _commands(),
+            "The first start has an empty cache of kernels, and the restart the one that it left.",
+            _server(),
         ]
     )
 

@@ -12,11 +12,13 @@ from dash import ClientsideFunction, Dash, Input, Output, State, no_update
 from dash.exceptions import PreventUpdate
 
 from callbacks.jobs import register_job
+from forceid.core.compile import NotCompiledError
 from forceid.core.documents import from_link
 from forceid.core.errors import InputError
 from forceid.core.fields import Spec
 from forceid.core.validation import SectionType
 from forceid.hosting import Job, settings
+from forceid.hosting.warmup import without_waiting
 from forceid.scenario import Scenario, typed
 from forceid.scenario.drafts import outline
 from forceid.scenario.keys import value_at
@@ -147,9 +149,10 @@ def connect_job(
         if not request:
             return [no_update] * len(view) + [None]
         try:
-            slow = cost(request) > settings().inline_work
-            shown = meanwhile(request) if slow else work(request, Job(map))
-        except InputError:
+            with without_waiting():
+                slow = cost(request) > settings().inline_work
+                shown = meanwhile(request) if slow else work(request, Job(map))
+        except (InputError, NotCompiledError):
             # A job meets the same error, and its panel is where this page shows such errors.
             slow, shown = True, {}
         return [*(shown.get(part, no_update) for part in view), request if slow else None]

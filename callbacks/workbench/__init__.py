@@ -1,6 +1,7 @@
 """The Workbench's draft → its form, its runs and its files."""
 
 import time
+from contextlib import suppress
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, State, no_update
@@ -16,9 +17,11 @@ from callbacks.forms import (
 from callbacks.jobs import register_job
 from callbacks.workbench import files, view
 from callbacks.workbench.bench import Bench
+from forceid.core.compile import NotCompiledError
 from forceid.core.documents import to_link
 from forceid.core.errors import InputError
 from forceid.hosting import settings
+from forceid.hosting.warmup import without_waiting
 from forceid.presets import defaults
 from forceid.scenario import Scenario
 from forceid.scenario.drafts import outline
@@ -60,12 +63,18 @@ def show(draft: Any, presenting: Any, drawn: Any, running: Any) -> tuple[Any, ..
     A draft that is `passing` comes from the middle of a drag, and a whole one will follow it.
     """
     entry(draft, "scenario")
+    with suppress(NotCompiledError), without_waiting():
+        return _show(draft, presenting, drawn, running, settings().inline_work)
+    return _show(draft, presenting, drawn, running, 0.0)
+
+
+def _show(draft: Any, presenting: Any, drawn: Any, running: Any, most: float) -> tuple[Any, ...]:
     started = time.thread_time()
     request: Any = None if running else no_update
     bench, fault, link, shown, as_job = None, None, "", {}, False
     try:
         bench = Bench.from_draft(draft)
-        as_job = bench.work() > settings().inline_work
+        as_job = bench.work() > most
         if not as_job and draft.get("passing") in ("plot", "figures"):
             plot, update = view.glimpse(bench, presenting, draft["passing"] == "figures")
             return plot, update | {"live": _was_quick(started)}, request

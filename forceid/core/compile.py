@@ -1,9 +1,14 @@
 """How every numerical kernel is compiled."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+
+from forceid.core import prebuilt
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -13,6 +18,7 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract"},
 }
+_may_compile = ContextVar("may_compile", default=True)
 
 
 def kernel(function: Function) -> Function:
@@ -30,3 +36,30 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile a short loop into each kernel that calls it, where a call would cost as much."""
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+class NotCompiledError(Exception):
+    """A kernel is neither in memory nor in the cache, and was not to be compiled."""
+
+
+@contextmanager
+def compiled_only() -> Iterator[None]:
+    """In this thread, a kernel that would have to be compiled raises `NotCompiledError`."""
+    token = _may_compile.set(False)
+    try:
+        yield
+    finally:
+        _may_compile.reset(token)
+
+
+class _Refusal(event.Listener):
+    def on_start(self, started: event.Event) -> None:
+        if not _may_compile.get():
+            raise NotCompiledError(started.data["dispatcher"].__name__)
+
+    def on_end(self, ended: event.Event) -> None:
+        """Nothing is left to refuse."""
+
+
+event.register("numba:compile", _Refusal())
+prebuilt.adopt()

@@ -37,7 +37,7 @@ def serve(server: Any) -> None:
     """Warm up once, then serve a Flask server that `create_dash` made until told to stop."""
     _check_address()
     store().check()
-    print("Preparing the estimators. The first start compiles them and takes longer.", flush=True)
+    print("Preparing the estimators. A first start compiles most of them as it serves.", flush=True)
     server.extensions["forceid"].prepare()
     if sys.platform == "win32":
         _serve_with_waitress(server)

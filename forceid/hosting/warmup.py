@@ -1,32 +1,57 @@
-"""Compiles every kernel before the first user has to wait for it."""
+"""Gets the kernels ready: the Workbench's before the server listens, and the rest behind it.
+
+The rest are compiled by another process, into numba's cache. A thread would slow every request,
+and a web worker that was forked meanwhile would inherit numba's compiler lock, held for ever.
+"""
 
 import os
+import subprocess
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
+from typing import IO
 
 from threadpoolctl import threadpool_limits
 
-from forceid.core.errors import InputError
-from forceid.estimators import method_types
+from forceid.core.compile import NotCompiledError, compiled_only
+from forceid.hosting import rehearsal
 from forceid.hosting.store import data_folder
-from forceid.pipeline import run
-from forceid.presets import defaults
-from forceid.scenario import Scenario
 
-_SAMPLES = 60
+_NICENESS = 10
+_BEHIND = "--behind"
+_is_behind = False
 
 
 @cache
 def warm_up() -> None:
-    """Run each structure's first preset with each method that applies to it."""
+    """Have every kernel ready. If another process is compiling them, wait and read its work."""
+    global _is_behind
     use_one_blas_thread()
-    with _one_process_at_a_time():
-        for scenario in map(_shortened, defaults().values()):
-            for method in method_types():
-                with suppress(InputError):
-                    _run_with_remedy(scenario.updated({"method": method}))
+    try:
+        _lock().close()
+        if not _all_load():
+            with _lock():
+                rehearsal.every_run()
+    finally:
+        _is_behind = False
+
+
+def warm_up_workbench() -> bool:
+    """Have the Workbench's kernels ready, and say whether all the others are as well.
+
+    If not, they are being compiled from now on, and `warm_up` waits for them.
+    """
+    global _is_behind
+    use_one_blas_thread()
+    rehearsal.opening_run()
+    if _is_behind := not _all_load():
+        _compile_behind()
+    return not _is_behind
+
+
+def without_waiting() -> AbstractContextManager[None]:
+    """Until the rest are ready, a run that needs one raises `NotCompiledError`, to become a job."""
+    return compiled_only() if _is_behind else nullcontext()
 
 
 def use_one_blas_thread() -> None:
@@ -36,28 +61,53 @@ def use_one_blas_thread() -> None:
     threadpool_limits(1)
 
 
-def _shortened(scenario: Scenario) -> Scenario:
-    """A short record calls the same kernels, and spares every start seconds of tuning."""
-    crossing = scenario.structure.natural_duration()
-    if crossing is None:
-        return scenario.updated({"duration": _SAMPLES * scenario.time_step})
-    return scenario.updated({"time_step": crossing / _SAMPLES})
-
-
-def _run_with_remedy(scenario: Scenario) -> None:
+def _all_load() -> bool:
     try:
-        run(scenario)
-    except InputError as error:
-        if error.remedy is not None:
-            run(scenario.updated(error.remedy.changes))
+        with compiled_only():
+            rehearsal.every_run()
+    except NotCompiledError:
+        return False
+    return True
 
 
-@contextmanager
-def _one_process_at_a_time() -> Iterator[None]:
-    """The first process compiles, and the others then read its work from numba's cache."""
-    with (data_folder() / "warm-up.lock").open("w") as file:
-        if sys.platform != "win32":
-            import fcntl
+def _compile_behind() -> None:
+    """The process inherits the lock, so that no web worker can take it first and compile.
 
-            fcntl.flock(file, fcntl.LOCK_EX)
-        yield
+    Windows has no such lock, and there the one web process compiles in a thread.
+    """
+    if sys.platform == "win32":
+        return
+    try:
+        lock = _lock(wait=False)
+    except BlockingIOError:
+        return
+    with lock:
+        subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, _BEHIND],
+            stdin=lock,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            # Ctrl+C is for the server, which then stops its children.
+            start_new_session=True,
+        )
+
+
+def _lock(wait: bool = True) -> IO[str]:
+    """Held by the process that compiles, until every copy of the file is closed."""
+    file = (data_folder() / "warm-up.lock").open("w")
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        except OSError:
+            file.close()
+            raise
+    return file
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] == [_BEHIND]:
+        os.nice(_NICENESS)
+        rehearsal.every_run()
+    else:
+        warm_up()

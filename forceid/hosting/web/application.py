@@ -12,7 +12,7 @@ from flask import Response, jsonify
 
 from forceid.hosting import logs, settings
 from forceid.hosting.store import UnavailableError, store
-from forceid.hosting.warmup import warm_up
+from forceid.hosting.warmup import warm_up, warm_up_workbench
 from forceid.hosting.web import jobs, requests, responses, upload_route
 from forceid.hosting.web.launchers import Launcher, make_launcher
 from forceid.hosting.web.prefix import accept_prefix
@@ -23,7 +23,7 @@ def create_dash(
 ) -> Dash:
     """A Dash app with the server's settings applied. The caller adds layout and callbacks.
 
-    `paths` are the pages' addresses, and `warm` runs once before the server calls itself ready.
+    `paths` are the pages' addresses, and `warm` runs once, when every kernel is ready.
     """
     logs.configure()
     launcher = make_launcher()
@@ -61,7 +61,7 @@ class Host:
         self.app = app
         self.launcher = launcher
         self._warm = warm
-        self._ready = False
+        self._ready = self._all_warm = False
         self._housekeeper = 0
         self._lock = threading.Lock()
 
@@ -85,14 +85,18 @@ class Host:
         return (jsonify(status="ok"), 200) if self._ready else (jsonify(status="warming up"), 503)
 
     def _warm_up(self) -> None:
-        warm_up()
-        self._warm()
+        if warm_up_workbench():
+            self._warm()
+            self._all_warm = True
         self.launcher.prepare()
         self._ready = True
 
     def _keep_house(self) -> None:
         if not self._ready:
             self._warm_up()
+        if not self._all_warm:
+            warm_up()
+            self._warm()
         while True:
             with suppress(UnavailableError):
                 store().sweep()
