@@ -36,13 +36,13 @@ def run_worker(processes: int | None) -> None:
     if sys.platform == "win32":
         raise InputError("Celery's workers do not run on Windows. Start them on Linux or macOS.")
     store().check()
-    processes = processes or cores()
+    name, processes = secrets.token_hex(8), processes or cores()
     modules_of("forceid.studies")
     warm_up()
     os.nice(_NICENESS)
     workers = [
         multiprocessing.get_context("fork").Process(
-            target=_take_from, args=(queue, processes, os.getpid())
+            target=_take_from, args=(queue, name, processes, os.getpid())
         )
         for queue in (cluster.JOBS, cluster.TASKS)
     ]
@@ -57,15 +57,14 @@ def run_worker(processes: int | None) -> None:
         for worker in workers:
             worker.terminate()
             worker.join()
+        cluster.announce(name, 0)
     finally:
         for worker in workers:
             with suppress(ProcessLookupError):
                 os.killpg(cast(int, worker.pid), signal.SIGKILL)
 
 
-def _take_from(queue: str, processes: int, parent: int) -> None:
-    name = secrets.token_hex(8)
-
+def _take_from(queue: str, name: str, processes: int, parent: int) -> None:
     def on_heartbeat(**_: Any) -> None:
         if os.getppid() != parent:
             os.killpg(0, signal.SIGKILL)

@@ -104,10 +104,13 @@ def _environment(scope: Message, body: Body) -> WSGIEnvironment:
     for framing in ("HTTP_CONTENT_LENGTH", "HTTP_TRANSFER_ENCODING"):
         environment.pop(framing, None)
     content_type = environment.pop("HTTP_CONTENT_TYPE", "")
+    target = scope["raw_path"]
+    # A proxy may name the scheme and host too.
+    path = target if target.startswith(b"/") else b"/" + b"".join(target.split(b"/", 3)[3:])
     return environment | {
         "REQUEST_METHOD": scope["method"],
         "SCRIPT_NAME": "",
-        "PATH_INFO": unquote_to_bytes(scope["raw_path"]).decode("latin-1"),
+        "PATH_INFO": unquote_to_bytes(path).decode("latin-1"),
         "QUERY_STRING": scope["query_string"].decode("latin-1"),
         "CONTENT_TYPE": content_type,
         "CONTENT_LENGTH": str(body.length),

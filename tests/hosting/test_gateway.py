@@ -4,6 +4,7 @@ import asyncio
 import json
 import threading
 
+import pytest
 from werkzeug import Request, Response
 
 from forceid.hosting.gateway import Gateway
@@ -24,15 +25,16 @@ async def ask(gateway, path, body=b"", headers=()):
     return dict(sent[0]["headers"]), sent[1]["body"]
 
 
-def test_dashboard_gets_the_request_as_it_was_sent(configure):
+@pytest.mark.parametrize("target", [b"/a/caf%C3%A9", b"http://x:1/a/caf%C3%A9"])
+def test_dashboard_gets_the_request_as_it_was_sent(configure, target):
     @Request.application
     def echo(request):
         return Response(json.dumps([request.path, request.args, request.cookies, request.json]))
 
     headers = [(b"cookie", b"a=1"), (b"cookie", b"b=2"), (b"content-type", b"application/json")]
     headers.append((b"transfer-encoding", b"chunked"))
-    _, body = asyncio.run(ask(Gateway(echo, 1), b"/caf%C3%A9", b"[3]", headers))
-    assert json.loads(body) == ["/café", {"a": "é"}, {"a": "1", "b": "2"}, [3]]
+    _, body = asyncio.run(ask(Gateway(echo, 1), target, b"[3]", headers))
+    assert json.loads(body) == ["/a/café", {"a": "é"}, {"a": "1", "b": "2"}, [3]]
 
 
 def test_quick_request_passes_slow_ones_and_is_told_that_it_queued(configure):

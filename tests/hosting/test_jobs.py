@@ -32,6 +32,8 @@ def site(request, tmp_path_factory):
             worker = stack.enter_context(celery_worker(folder, (*TOY, "worker"), **limits))
         server = stack.enter_context(serving(folder, (*TOY, "serve"), **limits))
         server.compute = worker or server
+        # The first job waits for its starter to warm up, for longer than a silent browser is given.
+        Client(server).run()
         yield server
 
 

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 import psutil
 import pytest
 
+from forceid.hosting.store import store
 from tests.hosting.certificates import Authority
 from tests.hosting.client import Client
 from tests.hosting.processes import (
@@ -22,9 +23,9 @@ def squares(results):
     return [result["square"] for result in results]
 
 
-@pytest.fixture(scope="module")
-def start(tmp_path_factory):
-    """Starts a part of the site. All of them end with the module."""
+@pytest.fixture
+def start(tmp_path_factory, configure):
+    """Starts a part of the site. All of them end with the test."""
     folder, port = tmp_path_factory.mktemp("cluster"), free_port()
     authority = Authority(folder, "department")
     certificate = authority.issue("127.0.0.1")
@@ -33,6 +34,7 @@ def start(tmp_path_factory):
         "redis_ca_file": authority.certificate,
         "resend_seconds": 3,
     }
+    configure(**shared)
     parts = {
         "redis": lambda: redis_server(folder, port, certificate),
         "worker": lambda: celery_worker(folder, (*TOY, "worker"), **shared),
@@ -92,6 +94,10 @@ def test_site_outlasts_or_explains_each_loss(start, tmp_path):
     members = worker.family()
     worker.process.terminate()
     assert squares(client.wait(job)["value"]) == [n * n for n in range(12)]
-    job = client.start()
-    assert "No compute worker" in client.wait(job)["error"]
     assert worker.process.wait(60) == 0 and not any(member.is_running() for member in members)
+
+    # A job waits a while for a worker to return, which the test cuts short.
+    job = client.start()
+    assert "id" in client.poll(job)
+    store().edit("line", lambda queue: queue[job["id"]].update(launched=store().now() - 60))
+    assert "No compute worker" in client.wait(job)["error"]

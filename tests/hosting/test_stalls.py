@@ -59,21 +59,21 @@ def is_closed(connection):
     return True
 
 
-@pytest.mark.parametrize("trickling", [False, True], ids=["silent", "trickling"])
-def test_others_are_served_while_fifty_requests_hang_and_then_those_are_dropped(site, trickling):
+def test_others_are_served_while_fifty_stall_and_fifty_trickle_and_then_those_are_dropped(site):
     client = Client(site)
     with ExitStack() as stack:
         hanging = {
             stack.enter_context(connect(site, beginning)): kind
-            for kind, beginning in list(BEGINNINGS.items()) * 10
+            for kind, beginning in list(BEGINNINGS.items()) * 20
         }
+        trickling = set(list(hanging)[:50])
         assert client.send("GET", "healthz").ok and client.echo("hello").ok
         assert "token" in client.upload(b"x" * 1_000_000).json()
         assert not have_news(list(hanging)), "they were gone before the others were served"
 
         def all_dropped():
             waiting = set(hanging) - set(have_news(list(hanging)))
-            for connection in waiting if trickling else ():
+            for connection in waiting & trickling:
                 with suppress(ConnectionError):
                     connection.send(b"x")
             return not waiting
