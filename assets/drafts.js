@@ -5,7 +5,9 @@
   // A drag rests this many times as long as its last request queued, so a class slows its frame
   // rate and not the server. One user never queues.
   const COURTESY = 10;
+  const FADING = 0.9; // a pause shortens only gradually, or the whole class would surge back at once
   const LONGEST_PAUSE_MS = 400;
+  const PAUSES_BETWEEN_FIGURES = 4; // they cost the server nearly as much again as the plot
   const drafts = new Map(); // by page; the store `{page}-draft` has what was last sent
   const setAside = new Map(); // what a swap replaced, so that swapping back restores it
   const ownMethod = new Set(); // the pages on which the user has picked a method
@@ -76,7 +78,7 @@
   function sendPassing() {
     const page = form();
     const go = () => {
-      if (form() === page) send(performance.now() - figuresAt < READABLE_MS ? "plot" : "figures");
+      if (form() === page) send(performance.now() - figuresAt < Math.max(READABLE_MS, PAUSES_BETWEEN_FIGURES * pause) ? "plot" : "figures");
       else [waiting, paused] = [false, 0];
     };
     waiting = true;
@@ -122,7 +124,7 @@
     answered,
     send: () => send(),
     asked: () => asked,
-    queued: (milliseconds) => (pause = Math.min(COURTESY * milliseconds, LONGEST_PAUSE_MS)),
+    queued: (milliseconds) => (pause = Math.min(Math.max(COURTESY * milliseconds, Math.floor(FADING * pause)), LONGEST_PAUSE_MS)),
     has: () => drafts.has(form()),
     value: (key) => read(drafts.get(form()), key),
     obey: (change) => void (change && act(change)),

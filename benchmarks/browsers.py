@@ -15,9 +15,10 @@ from tests.dashboard.calls import request_for
 BEAM = forceid.preset("beam-one-impact")
 PERIOD = 2.0
 REPAINT_SECONDS = 0.08
-"""From an answer to the next request of a drag. Chromium is no quicker: see `latency`."""
+"""From an answer to a drag's next request. Headless Chromium, in `latency`, is slower."""
 # As in assets/drafts.js.
-_READABLE_SECONDS, _COURTESY, _LONGEST_PAUSE = 0.2, 10, 0.4
+_READABLE_SECONDS, _PAUSES_BETWEEN_FIGURES = 0.2, 4
+_COURTESY, _FADING, _LONGEST_PAUSE = 10, 0.9, 0.4
 _PATIENCE = 10.0
 # What a browser sends to a server on plain HTTP.
 _HEAD = (
@@ -65,11 +66,13 @@ class Browser:
     async def drag(self, seconds: float) -> list[Reply]:
         """The hand never rests, so each repaint is followed by a request, until the release."""
         await asyncio.sleep(self._draw.random())
+        self._pause = 0.0
         replies = [await self._change()]
         end, figures_at = time.monotonic() + seconds, 0.0
         while time.monotonic() < end:
             await asyncio.sleep(max(REPAINT_SECONDS * self._draw.uniform(0.8, 1.2), self._pause))
-            readable = time.monotonic() - figures_at >= _READABLE_SECONDS
+            between = max(_READABLE_SECONDS, _PAUSES_BETWEEN_FIGURES * self._pause)
+            readable = time.monotonic() - figures_at >= between
             figures_at = time.monotonic() if readable else figures_at
             replies.append(await self._change(passing="figures" if readable else "plot"))
         await asyncio.sleep(REPAINT_SECONDS)
@@ -103,7 +106,8 @@ class Browser:
         length = re.search(rb"content-length: (\d+)", head)
         packed = await reader.readexactly(int(length[1]) if length else 0)
         queued = re.search(rb"queue;dur=(\d+)", head)
-        self._pause = min(_COURTESY * int(queued[1]) / 1e3, _LONGEST_PAUSE) if queued else 0.0
+        wanted = _COURTESY * int(queued[1]) / 1e3 if queued else 0.0
+        self._pause = min(max(wanted, _FADING * self._pause), _LONGEST_PAUSE)
         if b"connection: close" in head:
             self.close()
         return packed if head.startswith(b"http/1.1 200") else None

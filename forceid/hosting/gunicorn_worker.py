@@ -7,7 +7,6 @@ import asyncio
 import math
 import os
 import socket
-import sys
 import time
 from typing import Any
 
@@ -20,8 +19,6 @@ from forceid.hosting.gateway import Gateway
 _ROUND_SECONDS = 0.25
 # For each request in hand.
 _HESITATION_SECONDS, _MOST_HESITATIONS = 0.001, 4
-# The event loop needs the interpreter several times an answer, and would wait 5 ms each time.
-_SWITCH_SECONDS = 0.001
 
 
 class Worker(ASGIWorker):
@@ -31,7 +28,6 @@ class Worker(ASGIWorker):
 
     def run(self) -> None:
         self.connections: set[Connection] = set()
-        sys.setswitchinterval(_SWITCH_SECONDS)
         self.loop.run_until_complete(self._listen())
 
     async def _listen(self) -> None:
