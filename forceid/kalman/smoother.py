@@ -137,14 +137,15 @@ class Smoother:
 
     def _uniform_runs(self, shortest: int) -> Iterator[tuple[int, int]]:
         """Long stretches over which neither the model nor the set of working sensors changes."""
-        if len(self.model.varying) or len(self.model.process_std) > 1:
+        begin = len(self.model.process_std) - 1
+        if len(self.model.varying) or begin + shortest > len(self.measurements):
             return
-        blank = np.isnan(self.measurements)
+        blank = np.isnan(self.measurements[begin:])
         if not blank.any():
-            yield 0, len(blank)
+            yield begin, begin + len(blank)
             return
         changes = np.flatnonzero((blank[1:] != blank[:-1]).any(axis=1)) + 1
-        edges = np.concatenate([[0], changes, [len(blank)]])
+        edges = begin + np.concatenate([[0], changes, [len(blank)]])
         for i in np.flatnonzero(np.diff(edges) >= shortest):
             yield int(edges[i]), int(edges[i + 1])
 

@@ -15,7 +15,7 @@ class StateSpace(NamedTuple):
     The rows of H are the sensors, then outputs that are only reported. `matrix` stacks F, H and Gᵀ
     with padded rows, and `starts` and `columns` say where it may be non-zero, as in a compressed
     sparse row matrix. At sample k, the entries at the flat indices `varying` are `values[k]`.
-    `process_std` has the standard deviations of w, a row a sample or one row in all, and
+    `process_std` has the standard deviations of w, a row a sample, of which the last lasts, and
     `sensor_std` those of v. The known inputs overwrite the last states. A unit of state i adds at
     most reach[j, i] to the sum of squares of sensor j's later readings.
     """

@@ -59,7 +59,7 @@ def smooth_means(
     for k in range(last - 1, first - 1, -1):
         row = min(k, len(disturbances) - 1)
         for i in range(q):
-            disturbances[row, i] = process_std[0, i] * dot(
+            disturbances[row, i] = process_std[-1, i] * dot(
                 matrix, n + count + i, adjoint, 0, 0, span
             )
         put(adjoint, 1, adjoint, 0, 1.0, 0, span)

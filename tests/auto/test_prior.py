@@ -39,6 +39,18 @@ def test_a_held_prior_has_the_same_spectrum_in_twice_the_sine(prior):
     np.testing.assert_allclose(found, prior.spectrum(2 * np.sin(angles / 2)), rtol=1e-9)
 
 
+@pytest.mark.parametrize("prior", PRIORS)
+def test_a_band_limited_prior_keeps_that_spectrum_and_is_smooth_between_samples(prior):
+    step, angles = step_of(prior, "band-limited", 1), np.linspace(0.01, 3, 50)
+    found = sampled_spectrum(step, angles)
+    np.testing.assert_allclose(found, prior.spectrum(2 * np.sin(angles / 2)), rtol=0.08)
+    order, angle = len(step.following), 1.0
+    transition, loading = np.hsplit(step.following, [order])
+    state = np.linalg.solve(np.exp(1j * angle) * np.eye(order) - transition, loading)
+    wave = step.values @ np.append(state, 1.0)
+    np.testing.assert_allclose(wave / wave[0], np.exp(1j * angle * NODES), atol=1e-4)
+
+
 @pytest.mark.parametrize("step", [0.002, 0.3], ids=["slow modes", "modes past Nyquist"])
 def test_one_step_of_the_plant_is_the_integral_of_its_equation(step):
     plant = Plant.of(frame(), step, np.ones(3), 100)
@@ -60,7 +72,7 @@ def test_whittles_fit_finds_the_resonance_of_an_autoregression():
     angles, power = signal.periodogram(force + rng.normal(size=4000), 2 * np.pi, "hann")
     ones = np.ones(len(angles) - 1)
     found = whittle.best_prior(
-        Bins(2 * np.sin(angles[1:] / 2), ones, np.pi * power[1:], ones), False
+        Bins.of(2 * np.sin(angles[1:] / 2), ones, np.pi * power[1:], ones), False
     )
     ((centre, width),) = found.prior.pairs
     assert (centre, width) == (pytest.approx(0.495, abs=0.01), pytest.approx(0.03, abs=0.01))

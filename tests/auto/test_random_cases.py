@@ -51,3 +51,36 @@ def test_a_free_body_gives_the_force_behind_its_drift():
 
 def test_two_forces_that_the_sensors_cannot_tell_apart_at_some_lines_are_estimated():
     assert score(judge.case(30_076, stretch=5), "auto").error < 1
+
+
+def test_a_sine_that_is_switched_on_at_an_antiresonance_is_not_taken_for_free_motion():
+    time, spring = np.arange(3000) / 200, np.array([[2.0, -1], [-1, 1]])
+    force = np.sin(20.5 * time) * np.sin(np.pi / 2 * np.minimum(time / 0.6, 1)) ** 2
+    model = {"mass": np.eye(2), "damping": 0.4 * spring, "stiffness": 400 * spring, "forces": [1]}
+    own, other, link = [1, 0.8, 800], [1, 0.4, 400], [0.4, 400]
+    poles = np.polysub(np.polymul(own, other), np.polymul(link, link))
+    sway = signal.lsim((other, poles), force, time)[1]
+    sway += 1e-3 * sway.std() * np.random.default_rng(0).standard_normal(len(time))
+    result = forceid.estimate(model, sway, 200, ["displacement@1"], measured_force=force)
+    assert result.mean_error() < 1
+
+
+def test_a_dense_train_of_pulses_keeps_its_mean_though_no_sensor_sees_a_static_load():
+    time = np.arange(4000) / 200
+    force = 50 * np.sin(np.pi * np.clip((time + 0.3) % 0.5 / 0.15, 0, 1)) ** 2
+    shake = signal.lsim(([1.0, 0, 0], [2.0, 8.0, 800.0]), force, time)[1]
+    shake += 0.01 * shake.std() * np.random.default_rng(0).standard_normal(len(time))
+    result = forceid.estimate(ONE_MASS, shake, 200, ["acceleration@1"], measured_force=force)
+    assert 100 * force.mean() / np.sqrt(np.mean(force**2)) > 40
+    assert result.mean_error() < 5
+
+
+def test_a_broad_force_behind_an_anti_alias_filter_does_not_ring_a_mode_past_nyquist():
+    rng, rate = np.random.default_rng(0), 4.0
+    lines = np.fft.rfft(signal.lfilter([1], [1, -0.6], rng.standard_normal(1500)))
+    s = 2j * np.pi * np.fft.rfftfreq(1500, 1 / rate)
+    lines[np.abs(s) > 0.9 * np.pi * rate] = 0
+    force, sway = np.fft.irfft([lines, lines / np.polyval([2.0, 8.0, 800.0], s)])
+    sway += 1e-3 * sway.std() * rng.standard_normal(len(sway))
+    result = forceid.estimate(ONE_MASS, sway, rate, ["displacement@1"], measured_force=force)
+    assert result.mean_error() < 3

@@ -50,6 +50,17 @@ def test_equals_a_dense_batch_solution_on_a_time_varying_problem_with_gaps(seed)
     assert_equals_batch(stack, model, start, z)
 
 
+def test_the_last_row_of_the_process_noise_lasts_into_the_steady_state():
+    _, model, start, z = random_problem(0, 420, varying=False)
+    onset = model.process_std * np.linspace(5, 1, 20)[:, None]
+    short, whole = (
+        Smoother(model._replace(process_std=std), start, z, np.zeros((len(z), 0)), False, True)
+        for std in (onset, np.pad(onset, ((0, 400), (0, 0)), "edge"))
+    )
+    for found, expected in zip(short.smooth()[2:], whole.smooth()[2:], strict=True):
+        np.testing.assert_allclose(found, expected, atol=1e-6)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_steady_state_gain_equals_the_batch_solution_before_within_and_after_a_gap(
     seed, monkeypatch

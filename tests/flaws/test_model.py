@@ -129,7 +129,11 @@ def test_a_false_flaw_that_only_makes_the_force_likelier_is_not_mended():
     assert judge.error(case, np.column_stack([found.estimate for found in result.inputs])) < 1
 
 
-def test_a_swap_that_the_forces_can_absorb_is_named_as_a_doubt_and_widens_the_band():
+def test_a_swap_that_the_forces_can_absorb_is_named_as_a_doubt_and_widens_the_band(monkeypatch):
+    # The sensors agree no better after the mend.
+    monkeypatch.setattr(
+        "forceid.flaws.confirmation._noise", lambda system, _: np.ones(len(system.outputs))
+    )
     spoilt = flawed(21067, ("swapped",), None)
     case = spoilt.case
     result = forceid.estimate(case.model, case.measurements, case.sample_rate, case.sensors)

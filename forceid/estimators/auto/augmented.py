@@ -25,11 +25,16 @@ class Start(NamedTuple):
     for a static balance, or just as it goes on to do.
 
     On top of that, each of the structure's states may be `motion` times as large as would
-    keep the sensors at their peaks.
+    keep the sensors at their peaks. `onset` adds to the log scales, a row for each first sample.
     """
 
     kind: Literal["unloaded", "sudden", "static", "steady"]
     motion: float = 0.0
+    onset: Array | None = None
+
+    @property
+    def moves(self) -> bool:
+        return self.kind == "steady" or self.motion > 0
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,7 @@ def augment(plant: Plant, form: Form, lagged: bool = False) -> StateSpace:
     """
     system, m, held = plant.system, plant.m, form.course == "zero"
     p, known, noises = len(system.outputs), len(system.known_inputs), plant.process_noises
-    white = system.states + sum(prior.order for prior in form.priors)
+    white = system.states + sum(len(step.following) for step in form.steps)
     lag = white + noises
     n = lag + m * lagged + 2 * known
     at, noise = system.states, n + p + m + noises

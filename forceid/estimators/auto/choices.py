@@ -8,6 +8,7 @@ from forceid.estimators.auto.prior import Prior
 
 _COURSES = {
     "continuous": "smooth",
+    "band-limited": "band-limited",
     "zero": "constant over each step",
     "first": "linear over each step",
 }
@@ -24,9 +25,9 @@ def describe(observations: Observations, chosen: Hypothesis) -> tuple[Quantity, 
     inputs, outputs = plant.system.inputs, plant.system.outputs
     words = "; ".join(dict.fromkeys(map(_in_words, form.priors)))
     choices = [
-        Quantity("prior", "Prior", words + ", varying scale" * (len(chosen.path) > 1)),
+        Quantity("prior", "Prior", words + ", varying scale" * chosen.varies),
         Quantity("hold", "Input between samples", _COURSES[form.course]),
-        Quantity("start", "Start", _STARTS["steady" if start.motion else start.kind]),
+        Quantity("start", "Start", _STARTS["steady" if start.moves else start.kind]),
     ]
     scales, white, noise = observations.split(np.exp(chosen.levels))
     scales = scales * np.exp(chosen.path).mean(axis=0)

@@ -23,6 +23,10 @@ from forceid.estimators.auto.plant import Plant
 from forceid.kalman.smoother import Smoother
 from forceid.kalman.state_space import StateSpace
 
+TIE = 2.0
+"""A difference in log evidence that one more setting would gain by chance."""
+ROUGHLY = 0.5
+"""For each degree of freedom of the force, about how far a prior's shape can sway the evidence."""
 _SEARCH_TOLERANCE = 1e-3
 _FLOOR = 1e-10
 """No sensor's noise falls below this share of its peak: rounding would pass for data."""
@@ -35,12 +39,18 @@ class Hypothesis:
     """`levels` are the log variances of each w, each n and each v.
 
     `path` adds to the levels of w at each sample. It has one row if the scale is constant.
+    `wander` is the variance of each path's steps.
     """
 
     form: Form
     start: Start
     levels: Array
     path: Array
+    wander: Array | None = None
+
+    @property
+    def varies(self) -> bool:
+        return len(self.path) > 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +76,11 @@ class Posterior:
     def freedom(self) -> Array:
         """How many numbers the data fix of each force."""
         return self._sums[1][: self.inputs.shape[1]]
+
+    @property
+    def crowded(self) -> bool:
+        """Whether a force has so many that it may reach the Nyquist frequency."""
+        return bool(self.freedom.max() > len(self.inputs) / 4)
 
     @property
     def negligible(self) -> float:
@@ -121,7 +136,8 @@ class Observations:
             self._models.clear()
             self._models[form] = augment(plant, form, lagged)
         scales, white, sensors = self.split(np.exp(hypothesis.levels))
-        scales = np.repeat(scales * np.exp(hypothesis.path), form.terms, axis=1)
+        path = hypothesis.path if hypothesis.start.onset is None else hypothesis.start.onset
+        scales = np.repeat(scales * np.exp(path), form.terms, axis=1)
         model = self._models[form]._replace(
             process_std=np.sqrt(np.hstack([scales, np.tile(white, (len(scales), 1))])),
             sensor_std=np.sqrt(sensors),

@@ -12,7 +12,7 @@ With several forces, the others keep their priors and add to N.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.fft import next_fast_len, rfft
@@ -31,12 +31,21 @@ _MOMENTS = 12
 
 
 class Bins(NamedTuple):
-    """Groups of neighbouring lines: their angle, how many independent lines, |G|² and N."""
+    """Groups of neighbouring lines: their angle, how many independent lines, |G|² and N.
+
+    `seen` is the power that stands clear of N, summed over the lines.
+    """
 
     angles: Array
     counts: Array
     power: Array
     noise: Array
+    seen: float
+
+    @classmethod
+    def of(cls, angles: Array, counts: Array, power: Array, noise: Array) -> Self:
+        clear = counts @ (power * (power > 10 * noise))
+        return cls(angles, counts, power, noise, float(clear + noise.min()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,10 +79,9 @@ class Periodogram:
         shares = (precision / np.repeat(np.maximum.reduceat(precision, edges), lines, 0)) ** 2
         values = np.array(np.broadcast_arrays(rates[:, None], power, floor))
         means = np.add.reduceat(shares * values, edges, 1) / np.add.reduceat(shares, edges)
-        return [
-            Bins(angles, lines * len(z) / self._size, powers, floors)
-            for angles, powers, floors in np.ascontiguousarray(np.moveaxis(means, 2, 0))
-        ]
+        counts = lines * len(z) / self._size
+        by_force = np.ascontiguousarray(np.moveaxis(means, 2, 0))
+        return [Bins.of(angles, counts, powers, floors) for angles, powers, floors in by_force]
 
     @cached_property
     def _margin(self) -> int:

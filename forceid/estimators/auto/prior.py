@@ -6,8 +6,8 @@ Time counts samples, and the first-order factor is optional. Equal real poles gi
 spectrum, a pole at zero a level that lasts, a small half-width aⱼ a tone, and z > 0 a force with
 no steady part. The intensity of w, the scale, may vary along the record.
 
-A force that is held or linear between samples is the autoregression with the same spectrum in
-2 sin(ω/2) in place of ω.
+A force that is held, linear or band-limited between samples is a spline of degree 0, 1 or 7. Its
+samples are the autoregression with the same spectrum in 2 sin(ω/2) in place of ω.
 """
 
 from dataclasses import dataclass
@@ -16,26 +16,32 @@ from typing import Literal
 
 import numpy as np
 from numpy.polynomial import Legendre, Polynomial
+from scipy.interpolate import BSpline
 from scipy.linalg import expm
 
 from forceid.core.system import Array, Hold
 from forceid.estimators.auto.plant import NODES
 
-Course = Hold | Literal["continuous"]
+Course = Hold | Literal["continuous", "band-limited"]
 """What a force does between samples."""
+_DEGREES = {"zero": 0, "first": 1, "band-limited": 7}
+_PREFILTER = (-0.53528, -0.53528, -0.12255, -0.12255)
+"""The poles that keep a spline of degree 7 from damping the top of the band (Unser, 1999)."""
 
 
 @dataclass(frozen=True)
 class Prior:
     """`corner` is ω₀ or None, `pairs` holds each (ωⱼ, aⱼ), and `zeros` is z.
 
-    A `tied` prior has one rate for all its poles, but for any at zero.
+    A `tied` prior has one rate for all its poles, but for any at zero. Under a varying scale, it
+    must win by its `margin` in log evidence for each degree of freedom.
     """
 
     corner: float | None
     pairs: tuple[tuple[float, float], ...] = ()
     zeros: int = 0
     tied: bool = False
+    margin: float = 0.0
 
     @property
     def order(self) -> int:
@@ -78,18 +84,28 @@ def step_of(prior: Prior, course: Course, terms: int) -> Step:
         side * root - a for root, (_, a) in zip(roots, prior.pairs, strict=True) for side in (1, -1)
     ]
     s = np.array(poles + ([] if prior.corner is None else [-prior.corner]), complex)
+    if course != "continuous":
+        return _spline(np.exp(2 * np.arcsinh(s / 2)), prior.zeros, _DEGREES[course])
     joint = np.eye(order + terms, k=1)
-    if course == "continuous":
-        joint[:order, :order] = chain = _cascade(s)
-        moments = expm(NODES[:, None, None] * joint)[:, :order]
-        moments[:, :, order:] = moments[:, :, order:] @ _legendre_derivatives(terms)
-        return Step(moments[-1], np.linalg.matrix_power(chain, prior.zeros)[0] @ moments)
-    z = np.exp(2 * np.arcsinh(s / 2))
-    chain, now = _cascade(z - 1), np.eye(order, order + 1)
-    following = now + np.hstack([chain, joint[:order, order:] * np.sqrt(np.abs(z).prod())])
-    late = NODES[:, None, None] * (course == "first")
-    moments = (1 - late) * now + late * following
-    return Step(following, np.linalg.matrix_power(chain, prior.zeros)[0] @ moments)
+    joint[:order, :order] = chain = _cascade(s)
+    moments = expm(NODES[:, None, None] * joint)[:, :order]
+    moments[:, :, order:] = moments[:, :, order:] @ _legendre_derivatives(terms)
+    return Step(moments[-1], np.linalg.matrix_power(chain, prior.zeros)[0] @ moments)
+
+
+def _spline(poles: np.ndarray, zeros: int, degree: int) -> Step:
+    """Delays, which are poles at 0, put all the coefficients that a step needs in the state."""
+    prefilter = np.array(_PREFILTER[: 4 * (degree > 1)])
+    gain = np.sqrt(np.abs(poles).prod()) * np.prod(1 - prefilter)
+    delays = np.zeros(max(degree + zeros - len(poles) - len(prefilter), 0))
+    chain = _cascade(np.concatenate([prefilter, poles, delays]) - 1)
+    order = len(chain)
+    following = np.hstack([np.eye(order) + chain, gain * np.eye(order)[:, -1:]])
+    coefficients = [np.append(np.linalg.matrix_power(chain, zeros)[0], 0.0)]
+    for _ in range(degree):
+        coefficients.append(coefficients[-1][:order] @ following)
+    basis = BSpline.design_matrix(NODES, np.arange(-degree, degree + 2.0), degree).toarray()
+    return Step(following, basis @ np.array(coefficients))
 
 
 def _cascade(poles: np.ndarray) -> Array:

@@ -5,7 +5,6 @@ approximation prices that freedom. The path and the wander are both found by Mac
 """
 
 from dataclasses import replace
-from typing import Self
 
 import numpy as np
 from scipy.linalg.lapack import dptsv, dpttrf
@@ -18,66 +17,59 @@ _OUTLOOK = 4
 """Gains shrink geometrically, so about this many times the last one is still to come."""
 _RELAXATION = 1.3
 """MacKay's steps fall short."""
-_MEMORY_PRICE = 0.25
-"""For each degree of freedom of a prior that lasts, or that is fitted and so may decay slowly.
-Where no sensor sees a static load, a false level or tail is an error over the whole record."""
+_FLUCTUATES = 0.85
+"""The share of its price that a first step must promise. Steady noise promises about half."""
 _LONGEST_STEP = 6.0
 """In log variance. Beyond it, the last pass says little of the next."""
 _MOST_WANDER = 2.0
 """A rougher path would give each sample a scale of its own, and fit the noise with it."""
 
 
-class Climb:
-    """One prior's way up in evidence, a pass of the smoother at a time."""
+def climbed(observations: Observations, start: Hypothesis, bar: float) -> Posterior:
+    """The best on the way up, until nothing is gained or the score `bar` is out of reach.
 
-    def __init__(self, first: Posterior, wander: Array | None = None) -> None:
-        """Without a `wander` to go on from, the scale may change by e with each free number."""
-        self.wander = first.freedom / len(first.inputs) if wander is None else wander
-        self.best = self.last = self._priced(first)
-        self.change, promise = _step(self.last, self.wander)
-        self.gain = promise - _price(first, self.wander) * (wander is None)
-        self.best_wander = self.wander
+    The result has no `wander` if the force seems too steady to try.
+    """
+    last = observations.posterior(start)
+    # From a constant scale, it may change by e with each free number.
+    wander = last.freedom / len(last.inputs) if start.wander is None else start.wander
+    best = last = _priced(last, wander)
+    change, gain = _step(last, wander)
+    if start.wander is None:
+        if gain < _FLUCTUATES * _price(last, wander):
+            return replace(best, hypothesis=start)
+        # The first promise falls far short, so a near miss gets a real step.
+        gain = max(gain, last.freedom.sum() / _OUTLOOK)
+    for _ in range(_MOST_PASSES):
+        if gain < last.negligible or best.score + _OUTLOOK * gain < bar:
+            break
+        known, step = last.hypothesis, np.clip(last.step, -3, 3)
+        step[: len(wander)] = 0.0
+        path = known.path + np.clip(_RELAXATION * change, -_LONGEST_STEP, _LONGEST_STEP)
+        found = observations.posterior(replace(known, levels=known.levels + step, path=path))
+        wander = _rewandered(found, wander)
+        found = _priced(found, wander)
+        # One step may overshoot, but after two without a new best the climb is over.
+        if found.score < best.score and last is not best:
+            break
+        change, gain = _step(found, wander)[0], abs(found.score - last.score)
+        best, last = max(best, found, key=lambda each: each.score), found
+    return best
 
-    @property
-    def hope(self) -> float:
-        return self.best.score + _OUTLOOK * max(self.gain, 0.0)
 
-    def handed_to(self, observations: Observations, rival: Hypothesis) -> Self:
-        """Another prior's climb from this one's path and noise."""
-        known, m = self.best.hypothesis, len(self.wander)
-        levels = np.concatenate([rival.levels[:m], known.levels[m:]])
-        first = observations.posterior(replace(rival, levels=levels, path=known.path))
-        return type(self)(first, self.best_wander)
+def cautious(best: Posterior) -> Hypothesis:
+    """With the mean variances in place of the likeliest, by at most e where little is known."""
+    known = best.hypothesis
+    if known.wander is None or not known.varies:
+        return known
+    return replace(known, path=known.path + np.minimum(0.5 * _doubt(best, known.wander), 1))
 
-    def run(self, observations: Observations, bar: float) -> None:
-        """Until nothing more is gained, or the score `bar` is out of reach."""
-        for _ in range(_MOST_PASSES):
-            if self.hope < bar or self.gain < self.last.negligible:
-                return
-            last, known = self.last, self.last.hypothesis
-            path = known.path + np.clip(_RELAXATION * self.change, -_LONGEST_STEP, _LONGEST_STEP)
-            step = np.clip(last.step, -3, 3)
-            step[: len(self.wander)] = 0.0
-            found = observations.posterior(replace(known, levels=known.levels + step, path=path))
-            self.wander = _rewandered(found, self.wander)
-            self.last = self._priced(found)
-            self.change = _step(found, self.wander)[0]
-            self.gain = abs(self.last.score - last.score)
-            if self.last.score > self.best.score:
-                self.best, self.best_wander = self.last, self.wander
 
-    def cautious(self) -> Posterior:
-        """With the mean variances in place of the likeliest, by at most e where little is known."""
-        known = self.best.hypothesis
-        path = known.path + np.minimum(0.5 * _doubt(self.best, self.best_wander), 1)
-        return replace(self.best, hypothesis=replace(known, path=path))
-
-    def _priced(self, found: Posterior) -> Posterior:
-        if len(found.hypothesis.path) == 1:
-            return found
-        lingering = [prior.lasts or not prior.tied for prior in found.hypothesis.form.priors]
-        price = _price(found, self.wander) + _MEMORY_PRICE * float(found.freedom @ lingering)
-        return replace(found, evidence=found.evidence - price)
+def _priced(found: Posterior, wander: Array) -> Posterior:
+    known = replace(found.hypothesis, wander=wander)
+    margins = [prior.margin for prior in known.form.priors]
+    price = _price(found, wander) * known.varies + float(found.freedom @ margins)
+    return replace(found, hypothesis=known, evidence=found.evidence - price)
 
 
 def _information(found: Posterior) -> Array:

@@ -19,6 +19,9 @@ _HIGHEST_ANGLE = np.pi
 _NARROWEST = 0.005
 """No peak is narrower, as a share of its frequency, than the bins that it is fitted to."""
 _MOST_STEPS = 30
+_MODESTY = 1.0
+"""The price of the log of a prior's power. Where the sensors are nearly blind, noise alone would
+otherwise buy a force far larger than any that they see."""
 
 
 class Candidate(NamedTuple):
@@ -54,10 +57,10 @@ def best_prior(bins: Bins, with_white: bool) -> Candidate:
 
 
 def matern(bins: Bins, white: float, order: int, lasts: bool) -> Candidate:
-    """The best prior of an even order with equal real poles, one of them at zero if it `lasts`."""
+    """The best prior of this order with equal real poles, one of them at zero if it `lasts`."""
     priors = [
         Prior(
-            None,
+            rate if order % 2 else None,
             ((0.0, rate / 2) if lasts else (rate, rate), *[(rate, rate)] * (order // 2 - 1)),
             tied=True,
         )
@@ -83,10 +86,12 @@ def matern(bins: Bins, white: float, order: int, lasts: bool) -> Candidate:
 
 
 def score(bins: Bins, prior: Prior, scale: float, white: float) -> float:
-    total = np.exp(scale) * prior.spectrum(bins.angles) + np.exp(white) + bins.noise
-    return -float((np.log(total) + bins.power / total) @ bins.counts) - prior.price(
-        2 * bins.counts.sum()
+    spectrum = np.exp(scale) * prior.spectrum(bins.angles)
+    total = spectrum + np.exp(white) + bins.noise
+    price = prior.price(2 * bins.counts.sum()) + _MODESTY * np.log(
+        spectrum @ bins.counts + bins.seen
     )
+    return -float((np.log(total) + bins.power / total) @ bins.counts + price)
 
 
 def _extensions(bins: Bins, known: Candidate) -> Iterator[tuple[Prior, float]]:
@@ -143,6 +148,7 @@ def _cost(
     counts: Array,
     power: Array,
     noise: Array,
+    seen: float,
     values: Array,
     zeros: int,
     lowest: float,
@@ -152,6 +158,7 @@ def _cost(
     rates, n = _rates(values, lowest), len(values)
     sizes, slopes, cost = np.exp(values), np.empty(n), 0.0
     normal[:] = 0.0
+    mass = np.zeros(n)
     if sizes[1] > 0:  # its prior is flat in the standard deviation, as in `evidence`
         cost, normal[n, 1] = -values[1] / 2, 0.5
     for b in range(len(angles)):
@@ -173,11 +180,14 @@ def _cost(
         inverse = 1 / (slopes[0] + sizes[1] + noise[b])
         cost += counts[b] * (power[b] * inverse - np.log(inverse))
         for i in range(n):
+            mass[i] += counts[b] * slopes[i]
             slopes[i] *= inverse
             normal[n, i] += counts[b] * (power[b] * inverse - 1) * slopes[i]
             for j in range(i + 1):
                 normal[i, j] += counts[b] * slopes[i] * slopes[j]
-    return cost
+    for i in range(n):
+        normal[n, i] -= _MODESTY * mass[i] / (mass[0] + seen) * (i != 1)
+    return cost + _MODESTY * np.log(mass[0] + seen)
 
 
 @kernel
@@ -186,6 +196,7 @@ def _minimise(
     counts: Array,
     power: Array,
     noise: Array,
+    seen: float,
     values: Array,
     zeros: int,
     lowest: float,
@@ -193,7 +204,7 @@ def _minimise(
     """Fisher scoring with Levenberg's damping, which changes `values`."""
     n, damping = len(values), 1.0
     normal, other, trial = np.empty((n + 1, n)), np.empty((n + 1, n)), np.empty(n)
-    cost = _cost(angles, counts, power, noise, values, zeros, lowest, normal)
+    cost = _cost(angles, counts, power, noise, seen, values, zeros, lowest, normal)
     for _ in range(_MOST_STEPS):
         step = _damped_step(normal, damping)
         longest = 2.0
@@ -204,7 +215,7 @@ def _minimise(
             trial[i] = values[i] + 2 * step[i] / longest
             if i > 1:
                 trial[i] = min(trial[i], np.log(_HIGHEST_ANGLE))
-        gain = cost - _cost(angles, counts, power, noise, trial, zeros, lowest, other)
+        gain = cost - _cost(angles, counts, power, noise, seen, trial, zeros, lowest, other)
         if not gain > 0:
             damping *= 8
             continue
