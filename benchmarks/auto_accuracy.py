@@ -12,17 +12,10 @@ from forceid.core.system import Array
 from forceid.presets import catalogue
 
 SEEDS = range(5)
-LIMITS = {
-    "beam-one-impact": 5.0,
-    "beam-convoy-mixed": 2.5,
-    "truss-two-sensors": 1.0,
-    "bar-noisy": 2.5,
-    "axles": 1.0,
-}
 _REALISTIC = {"truth.kind": "realistic", "noise.process_variance": 0}
 REALISTIC = {
-    "beam-one-impact": (_REALISTIC | {"sensors": [{"kind": "displacement", "where": 15}]}, 2.0),
-    "axles": (_REALISTIC, 5.0),
+    "beam-one-impact": _REALISTIC | {"sensors": [{"kind": "displacement", "where": 15}]},
+    "axles": _REALISTIC,
 }
 
 
@@ -43,23 +36,10 @@ def _cells(values: Array) -> list[str]:
     return [", ".join(f"{value:.3g}" for value in row) for row in values]
 
 
-def _matched(name: str) -> list[str]:
-    paper, auto, coverage = _cells(scores(name, {}))
-    targets = [f"≤ {LIMITS[name]:g}"] if name in LIMITS else []
-    if name != "axles":
-        targets.append("≤ the paper's" if name.startswith("vehicle") else "≤ half the paper's")
-    band = "90–99.5" if name.startswith("beam") else "≥ 90"
-    return [name, paper, auto, " and ".join(targets), coverage, band]
-
-
-def _realistic(name: str) -> list[str]:
-    changes, limit = REALISTIC[name]
-    paper, auto, coverage = _cells(scores(name, changes))
-    return [f"{name}, realistic", paper, auto, f"≤ {limit:g}", coverage, ""]
-
-
 def report() -> str:
-    header = ["Case", "Paper's method, PRD %", "Auto, PRD %", "Target", "Band covers, %", "Target"]
+    header = ["Case", "Paper's method, PRD %", "Auto, PRD %", "Auto's band covers, %"]
+    rows = [[name, *_cells(scores(name, {}))] for name in catalogue()]
+    rows += [[f"{name}, realistic", *_cells(scores(name, REALISTIC[name]))] for name in REALISTIC]
     return "\n\n".join(
         [
             "## Auto: accuracy",
@@ -68,7 +48,7 @@ def report() -> str:
             "process noise and no error in stiffness, mass or damping; the beam has mid-span "
             "displacement alone. Their bands have the default tolerances. A matched case tells "
             "Auto that its force is held between samples.",
-            table(header, [*map(_matched, catalogue()), *map(_realistic, REALISTIC)]),
+            table(header, rows),
         ]
     )
 

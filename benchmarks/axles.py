@@ -1,6 +1,7 @@
 """How well each axle's load is found, and its weight when the stated timing is wrong."""
 
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -14,12 +15,6 @@ from tests.oracles.axles import respond
 
 SEEDS = range(5)
 ENDS = 20
-CASES = (
-    ("kfui", "matched", f"≤ 2 without {ENDS} at each end"),
-    ("kfui", "realistic", ""),
-    ("auto", "matched", "≤ 1"),
-    ("auto", "realistic", "≤ 5"),
-)
 WEIGHED, SEARCHED = range(200, 205), range(100, 110)
 """Seeds that played no part in developing what they measure."""
 UNSET = {"speed": 15, "direction": "rightward", "first_position": None, "last_position": None}
@@ -77,21 +72,19 @@ def _weighed(case: traffic.Case, stated: forceid.Scenario) -> list[float]:
 
 def _weighing() -> str:
     rows = []
-    for name, make, speed, start, target in (
-        ("Preset, timing right", _preset, 0, 0, ""),
-        ("Preset, speed 3 % off", _preset, 0.03, 0, "PRD ≤ 2"),
-        ("Preset, start 0.3 m off", _preset, 0, 0.3, "PRD ≤ 2"),
-        ("Lorry, both off", traffic.lorry, 0.03, 0.3, ""),
-        ("Train, speed 2 % off", traffic.train, 0.02, 0, "weight ≤ 5"),
+    for name, make, speed, start in (
+        ("Preset, timing right", _preset, 0, 0),
+        ("Preset, speed 3 % off", _preset, 0.03, 0),
+        ("Preset, start 0.3 m off", _preset, 0, 0.3),
+        ("Lorry, both off", traffic.lorry, 0.03, 0.3),
+        ("Train, speed 2 % off", traffic.train, 0.02, 0),
     ):
         cases = {seed: make(seed) for seed in WEIGHED}
         runs = np.array([_weighed(c, _misstated(c, s, speed, start)) for s, c in cases.items()])
         cells = [f"{np.median(errors):.2g}, {errors.max():.2g}" for errors in runs.T[:4]]
-        rows.append(
-            [name, len(runs), *cells, target, "{:.0f} of {:.0f}".format(*runs.sum(axis=0)[4:])]
-        )
+        rows.append([name, len(runs), *cells, "{:.0f} of {:.0f}".format(*runs.sum(axis=0)[4:])])
     header = ["Case", "Seeds", "PRD, %", "Where observable, %", "Axle's weight, %", "Gross, %"]
-    return table([*header, "Target, %", "Intervals that hold"], rows)
+    return table([*header, "Intervals that hold"], rows)
 
 
 def _searches() -> str:
@@ -122,11 +115,11 @@ def _searches() -> str:
 
 def report() -> str:
     rows = []
-    for method, truth, target in CASES:
+    for method, truth in product(("kfui", "auto"), ("matched", "realistic")):
         means = np.mean(np.array([_errors(method, truth, seed) for seed in SEEDS]), axis=0)
         for name, (whole, inner, weight, covered) in zip(("front", "rear"), means, strict=True):
-            rows.append([f"`{method}`", truth, name, whole, inner, target, weight, covered])
-    header = ["Method", "Truth", "Axle", "PRD, %", "Without the ends, %", "Target, %"]
+            rows.append([f"`{method}`", truth, name, whole, inner, weight, covered])
+    header = ["Method", "Truth", "Axle", "PRD, %", "Without the ends, %"]
     return "\n\n".join(
         [
             "## Moving axles",

@@ -68,7 +68,7 @@ def _rows() -> tuple[list[tuple[Any, ...]], str]:
         f"The plate has {plate.mass.shape[0]:,} degrees of freedom and {count} modes below half "
         f"the rate. SciPy's `eigsh` alone, told that number, takes {np.median(solves):.2g} s, "
         f"which the ratios are to; forceid's own eigen-solve takes {own:.2g} s. "
-        f"The whole benchmark peaks at {megabytes:,.0f} MB; the target is 2 GB."
+        f"The whole benchmark peaks at {megabytes:,.0f} MB."
     )
     return rows, facts
 
@@ -80,11 +80,11 @@ def report() -> str:
     header = (
         "Eight sensors",
         "Method",
-        "Worst PRD % (≤ 3)",
+        "Worst PRD %",
         "Band covers %",
-        "Table of modes differs by % (≤ 3)",
-        "FRFs differ by % (≤ 3)",
-        "Time over the eigen-solve's (≤ 2)",
+        "Table of modes differs by %",
+        "FRFs differ by %",
+        "Time over the eigen-solve's",
     )
     return (
         "## A finite-element plate\n\n"

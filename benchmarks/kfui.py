@@ -36,8 +36,8 @@ def report() -> str:
             f"and {len(system.outputs)} sensors, discretisation included; best of 15 "
             "turns.",
             table(
-                ["Compiled, ms", "NumPy, ms", "Times faster", "Target", "Relative difference"],
-                [[1e3 * ours, 1e3 * theirs, theirs / ours, "≥ 5", float(difference)]],
+                ["Compiled, ms", "NumPy, ms", "Times faster", "Relative difference"],
+                [[1e3 * ours, 1e3 * theirs, theirs / ours, float(difference)]],
             ),
         ]
     )

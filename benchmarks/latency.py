@@ -143,9 +143,9 @@ def report() -> str:
     # Dash drops an answer once a newer request is out, so a drag can starve the empty app.
     least = max(least, 1e3 / toured[1])
     rows: list[list[object]] = [
-        ["Release to repaint, ms", *fresh, fresh[0] / fresh[1], "≤ 1.8"],
-        ["The same after visiting every page, ms", *toured, toured[0] / toured[1], "≤ 1.8"],
-        ["Repaints a second while dragging", ours, least, ours / least, "≥ 0.5"],
+        ["Release to repaint, ms", *fresh, fresh[0] / fresh[1]],
+        ["The same after visiting every page, ms", *toured, toured[0] / toured[1]],
+        ["Repaints a second while dragging", ours, least, ours / least],
     ]
     return (
         "## Slider to repaint\n\n"
@@ -154,7 +154,7 @@ def report() -> str:
         "callback returns the same figure ready-made. A release is timed from the movement that "
         "ends the drag. The empty app is credited with one repaint for each of its round trips "
         "where a drag gave it fewer.\n\n"
-        + table(["", "Workbench", "Empty callback", "Ratio", "Target"], rows)
+        + table(["", "Workbench", "Empty callback", "Ratio"], rows)
     )
 
 

@@ -15,7 +15,7 @@ def report(mapper: Mapper = map_on_threads) -> str:
     results = {s: moments(scenario, s, samples=PUBLISHED_SAMPLES, mapper=mapper) for s in SCHEMES}
     reference = results["monte-carlo"]
     columns: dict[str, Mapping[str, tuple[float | None, ...]]] = {
-        "Target (paper's I2PEM), %": PUBLISHED_ERRORS,
+        "The paper's I2PEM, %": PUBLISHED_ERRORS,
         "I2PEM, %": results["i2pem"].errors_against(reference),
         "2PEM, %": results["2pem"].errors_against(reference),
         "Monte Carlo's own, %": reference.sampling_errors() or {},

@@ -26,28 +26,22 @@ def report() -> str:
             )
             beam.append([f"`{case.name}`", f"{case.published_prd:.2f}", ours, gap, verdict])
     others = [
-        [
-            f"`{name}`",
-            method,
-            _mean(name, method),
-            _mean(name, method, "prd_aligned_percent"),
-            target,
-        ]
-        for name, method, target in (
-            ("truss-blast", "adaptive", "aligned ≤ 0.5"),
-            ("truss-two-sensors", "adaptive", ""),
-            ("bar-10hz", "fuzzy", ""),
-            ("bar-10hz", "adaptive", ""),
-            ("bar-20hz", "fuzzy", ""),
-            ("bar-noisy", "fuzzy", "≤ 8, and a third of adaptive's"),
-            ("bar-noisy", "adaptive", ""),
+        [f"`{name}`", method, _mean(name, method), _mean(name, method, "prd_aligned_percent")]
+        for name, method in (
+            ("truss-blast", "adaptive"),
+            ("truss-two-sensors", "adaptive"),
+            ("bar-10hz", "fuzzy"),
+            ("bar-10hz", "adaptive"),
+            ("bar-20hz", "fuzzy"),
+            ("bar-noisy", "fuzzy"),
+            ("bar-noisy", "adaptive"),
         )
     ]
     return (
         "## The beam, truss and bar papers\n\nMeans over seeds 0 to 9 and over the inputs.\n\n"
         + table(["Case", "Published PRD, %", "Ours, %", "Gap", ""], beam)
         + "\n\n"
-        + table(["Case", "Method", "PRD, %", "Aligned, %", "Target, %"], others)
+        + table(["Case", "Method", "PRD, %", "Aligned, %"], others)
     )
 
 

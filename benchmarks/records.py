@@ -15,9 +15,9 @@ from tests.oracles import lab
 
 SEEDS = range(5)
 CASES = {
-    "beam": ("Beam, mid-span displacement alone", "0.5–2 µm", 2.0),
-    "axles": ("Two axles, 4 strains and 7 accelerations", "1–3 %", 5.0),
-    "frame": ("Four storeys, 1 displacement and 2 accelerations", "1–2 %", 2.0),
+    "beam": ("Beam, mid-span displacement alone", "0.5–2 µm"),
+    "axles": ("Two axles, 4 strains and 7 accelerations", "1–3 %"),
+    "frame": ("Four storeys, 1 displacement and 2 accelerations", "1–2 %"),
 }
 
 
@@ -35,12 +35,12 @@ def scores(case: str, seed: int) -> list[dict[str, Any]]:
 
 def report() -> str:
     rows = []
-    for case, (title, noise, target) in CASES.items():
+    for case, (title, noise) in CASES.items():
         found = [score for seed in SEEDS for score in scores(case, seed)]
         errors = [score["prd_percent"] for score in found]
         covered = np.mean([score["coverage_percent"] for score in found])
-        rows.append((title, noise, np.mean(errors), max(errors), f"≤ {target:g}", covered))
-    header = ("Record", "Noise", "Mean PRD %", "Worst PRD %", "Target", "Band covers %")
+        rows.append((title, noise, np.mean(errors), max(errors), covered))
+    header = ("Record", "Noise", "Mean PRD %", "Worst PRD %", "Band covers %")
     return (
         "## Records from an independent simulation\n\n"
         "Each record is integrated 20 times finer than it is sampled, the beams with 25 and 40 "

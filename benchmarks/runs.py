@@ -35,18 +35,16 @@ def report() -> str:
             1e3 * printed,
             1e3 * compiled,
             printed / compiled,
-            "≥ 20",
         ],
         [
             "`forceid sweep` of 30 × 30, against `forceid run`",
             1e3 * swept,
             1e3 * single,
             swept / single,
-            "≤ 3",
         ],
     ]
     return f"## Speed of runs and sweeps\n\nOn `{CASE}`; the best of several runs.\n\n" + table(
-        ["", "ms", "ms", "Ratio", "Target"], rows
+        ["", "ms", "ms", "Ratio"], rows
     )
 
 

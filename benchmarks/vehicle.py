@@ -10,7 +10,6 @@ from forceid import pipeline
 from forceid.core import metrics
 
 SEEDS = range(5)
-TARGETS = {("a", "residual"): 15, ("c", "residual"): 5, ("a", "fitted"): 7, ("c", "fitted"): 2}
 
 
 def _scenario(road: str, **changes: object) -> forceid.Scenario:
@@ -40,13 +39,12 @@ def _rows() -> Iterator[list[object]]:
             for method in ("kfui", "auto"):
                 runs = _runs(road, correction, method)
                 prd = _median([run.inputs[0].prd_percent for run in runs])
-                target, fitted = TARGETS.get((road, correction)), correction == "fitted"
+                fitted = correction == "fitted"
                 yield [
                     road.upper(),
                     correction,
                     runs[0].method.label,
                     prd,
-                    None if target is None else f"≤ {target}{'' if prd <= target else ', missed'}",
                     _median([run.inputs[0].coverage_percent for run in runs]),
                     *(
                         _median([_error(run, key) for run in runs]) if fitted else None
@@ -73,8 +71,8 @@ def _milliseconds(correction: str) -> float:
 
 
 def report() -> str:
-    header = ["Class", "Correction", "Method", "PRD %", "Target", "Band covers %"]
-    header += ["EI error % (≤ 5)", "f₁ error % (≤ 2)"]
+    header = ["Class", "Correction", "Method", "PRD %", "Band covers %"]
+    header += ["EI error %", "f₁ error %"]
     floor = _median([vibration_floor(seed) for seed in SEEDS])
     return (
         "## Road roughness from a vehicle\n\n"

@@ -7,7 +7,7 @@ import pytest
 from scipy import signal
 
 import forceid
-from benchmarks.records import CASES, scores
+from benchmarks.records import scores
 from forceid import InputError, cli
 from forceid.core.metrics import prd
 from forceid.estimators import inversion
@@ -50,9 +50,9 @@ def with_columns(*names):
     )
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_independent_record_meets_its_target_through_the_command(case):
-    assert max(score["prd_percent"] for score in scores(case, 0)) <= CASES[case][2]
+@pytest.mark.parametrize(("case", "limit"), [("beam", 2.0), ("axles", 5.0), ("frame", 2.0)])
+def test_independent_record_is_estimated_through_the_command(case, limit):
+    assert max(score["prd_percent"] for score in scores(case, 0)) <= limit
 
 
 @pytest.mark.parametrize("name", ["beam-one-impact", "truss-blast", "bar-noisy", "axles"])
