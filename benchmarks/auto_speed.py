@@ -2,11 +2,14 @@
 
 import tracemalloc
 from functools import partial
+from unittest import mock
 
 import forceid
 from benchmarks.auto_rivals import Contest, difference
+from benchmarks.chains import CHAINS, Chain
 from benchmarks.measure import table, times_in_turn
 from forceid import pipeline
+from forceid.core.metrics import prd
 
 _CASES = {
     "beam-one-impact": {"duration": 100.0},
@@ -37,11 +40,9 @@ def _against_libraries(name: str) -> list[object]:
         f"{states}, {sensors}, {samples:,}",
         1e6 * filtering / samples,
         their_filtering / filtering,
-        "≥ 8" if states <= 6 else "≥ 3",
         filterpy / filtering,
         1e6 * smoothing / samples,
         their_smoothing / smoothing,
-        "≥ 5",
         f"{gap:.0e}",
     ]
 
@@ -51,7 +52,28 @@ def _whole_run() -> list[object]:
     run, rival = times_in_turn(
         partial(forceid.run, scenario), Contest.of(scenario).filterpy, rounds=10
     )
-    return ["A whole run of beam-one-impact, in FilterPy filter passes", run / rival, "< 5"]
+    return ["A whole run of beam-one-impact, in FilterPy filter passes", run / rival]
+
+
+def _whole_estimate(chain: Chain) -> list[object]:
+    """The share outside the method is the same call with its answer ready-made."""
+    result = chain.estimate()
+
+    def without_method() -> None:
+        with mock.patch.object(type(result.method), "estimate", return_value=result.estimate):
+            chain.estimate()
+
+    ours, outside = times_in_turn(chain.estimate, without_method, rounds=3)
+    (rival,) = times_in_turn(chain.statsmodels, rounds=1 + 200 // chain.states**2)
+    return [
+        f"{chain.states}, {chain.samples:,}",
+        "impact" if chain.impact else "random",
+        1e3 * ours,
+        1e3 * outside,
+        1e3 * rival,
+        rival / ours,
+        prd(chain.record[0], result.inputs[0].estimate),
+    ]
 
 
 def _growth() -> list[list[object]]:
@@ -66,14 +88,16 @@ def _growth() -> list[list[object]]:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return [
-        ["Time for 1,000,000 samples over time for 100,000", long / short, "≤ 10, linear"],
-        ["Numbers held a sample at 1,000,000 samples", peak / 8 / samples, "no covariances"],
+        ["Time for 1,000,000 samples over time for 100,000", long / short],
+        ["Numbers held a sample at 1,000,000 samples", peak / 8 / samples],
     ]
 
 
 def report() -> str:
-    header = ["Model", "States, sensors, samples", "Filter, µs a sample", "× statsmodels", "Target"]
-    header += ["× FilterPy", "Smoother, µs a sample", "× statsmodels", "Target", "Largest gap"]
+    header = ["Model", "States, sensors, samples", "Filter, µs a sample", "× statsmodels"]
+    header += ["× FilterPy", "Smoother, µs a sample", "× statsmodels", "Largest gap"]
+    whole = ["States, samples", "Force", "Whole estimate, ms", "Of that outside Auto, ms"]
+    whole += ["statsmodels, ms", "× statsmodels", "PRD, %"]
     return "\n\n".join(
         [
             "## Auto: speed",
@@ -82,7 +106,12 @@ def report() -> str:
             "state alone. The figures are the best of five processor times, and the gap is the "
             "largest relative difference between the results. The truss has 1 % noise.",
             table(header, map(_against_libraries, _CASES)),
-            table(["Tuning included", "Figure", "Target"], [_whole_run(), *_growth()]),
+            table(["Tuning included", "Figure"], [_whole_run(), *_growth()]),
+            "A whole `forceid.estimate` of a chain of masses with three sensors and 1 % noise "
+            "includes the tuning, the search for flaws, the band and the checks. statsmodels makes "
+            "one pass of its smoother, with a random walk for the force and the true noise levels. "
+            "A model of 100 states is too large to be searched for flaws.",
+            table(whole, map(_whole_estimate, CHAINS)),
         ]
     )
 

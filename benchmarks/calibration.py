@@ -11,14 +11,15 @@ from pathlib import Path
 import numpy as np
 from scipy import signal
 
+from benchmarks.calibration_cost import RELEASE, growth, release_seconds
 from benchmarks.measure import table
 from benchmarks.ringing import hammer_test, plate
 from forceid.cli import main
 from forceid.core.system import Array
 
 PUBLIC_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-# Folder, window in s, band in Hz, target in %.
-MEASURED = {"Two-mass": ("impact_two_mass", 2.0, 400, 15), "Plate": ("impact_plate", 0.5, 500, 26)}
+# Folder, window in s, band in Hz.
+MEASURED = {"Two-mass": ("impact_two_mass", 2.0, 400), "Plate": ("impact_plate", 0.5, 500)}
 # Modes in band, band in Hz, damping, rate in Hz, length in s, noise, shift of the frequencies.
 SIMULATED = (
     (45, 5000, 0.003, 25_600, 0.5, 0.01, 0.0),
@@ -81,16 +82,16 @@ def _row(known: Array, unknown: Array, band: float, window: float) -> list[float
 
 
 def _measured() -> Iterator[list[object]]:
-    for name, (folder, window, band, target) in MEASURED.items() if PUBLIC_DATA.is_dir() else ():
+    for name, (folder, window, band) in MEASURED.items() if PUBLIC_DATA.is_dir() else ():
         one, two = (
             np.loadtxt(PUBLIC_DATA / folder / f"hit{i}.csv", delimiter=",", skiprows=1)
             for i in "12"
         )
-        yield [f"{name}, hit 1 → 2", f"≤ {target}", *_row(one, two, band, window)]
-        yield [f"{name}, hit 1 → two copies of 2", None, *_row(one, superposed(two), band, window)]
-        yield [f"{name}, hit 2 → 1", None, *_row(two, one, band, window)]
+        yield [f"{name}, hit 1 → 2", *_row(one, two, band, window)]
+        yield [f"{name}, hit 1 → two copies of 2", *_row(one, superposed(two), band, window)]
+        yield [f"{name}, hit 2 → 1", *_row(two, one, band, window)]
         if name == "Plate":
-            yield [f"{name}, hit 1 → 1", None, *_row(one, one, band, window)]
+            yield [f"{name}, hit 1 → 1", *_row(one, one, band, window)]
 
 
 def sweep_scores(data: Path) -> tuple[float, float, float, float]:
@@ -108,12 +109,19 @@ def sweep_scores(data: Path) -> tuple[float, float, float, float]:
 
 
 def _sweep() -> str:
-    header = ("Record", "PRD, %", "Band covers, %", "Standard deviation, %", "CPU time, s")
+    header = ["Record", "PRD, %", "Band covers, %", "Standard deviation, %", "CPU time, s"]
+    header += [f"Release {RELEASE}, s", "Times faster"]
+    scores, release = sweep_scores(PUBLIC_DATA), release_seconds(PUBLIC_DATA / "sweep_beam")
+    row = ["Sweep, run 1 → 2", *scores, release, release and release / scores[-1]]
     return (
         "The measured sweep (Ribeiro, flavioluiz/MIMO-FRF) is scored after a zero-phase 6th-order "
         "Butterworth band-pass from 10 to 190 Hz, and its band on the unfiltered force. It too was "
-        "in view during development.\n\n"
-        + table(header, [["Sweep, run 1 → 2", *sweep_scores(PUBLIC_DATA)]])
+        f"in view during development.\n\n{table(header, [row])}\n\n"
+        "Both records, repeated ten times, show how the cost grows. The memory is the peak of what "
+        "Python and NumPy hold.\n\n"
+        + table(
+            ["Step", "Samples", "CPU time, s", "Memory, MB"], growth(PUBLIC_DATA / "sweep_beam")
+        )
     )
 
 
@@ -132,13 +140,12 @@ def _simulated() -> Iterator[list[object]]:
             f"{length:g} s at {rate / 1000:g} kHz, {100 * noise:g} % noise"
         )
         name += f", modes moved by {100 * shift:g} %" if shift else ""
-        yield [name, None, *_row(known, unknown, band, length)]
+        yield [name, *_row(known, unknown, band, length)]
 
 
 def report() -> str:
     header = (
         "Record",
-        "Target, %",
         "PRD with the band given, %",
         "PRD with the band automatic, %",
         "Inverse of the measured FRF, %",

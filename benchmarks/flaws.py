@@ -120,13 +120,16 @@ def _clean(groups: dict[str, list[Outcome]]) -> str:
     growth = max(a.error / b.error for a, b in zip(again, plain, strict=True))
     # The first run of a process also loads the compiled kernels.
     costs = [a.seconds / b.seconds for a, b in zip(again[1:TIMED], plain[1:], strict=False)]
-    usual, mending = ([found.seconds for found in groups[name][1:]] for name in ("clean", "one"))
+    usual = np.median([found.seconds for found in clean[1:]])
+    mending = np.array([found.seconds for found in groups["one"]])
+    own = mending / [outcome(found.seed, ()).seconds for found in groups["one"]]
     return (
-        f"On clean cases the error is at worst {growth:.2f} times that with `--as-given` (target: "
-        f"1.2). Examining {len(costs)} of them took {np.median(costs):.2f} times as long as the "
+        f"On clean cases the error is at worst {growth:.2f} times that with `--as-given`. "
+        f"Examining {len(costs)} of them took {np.median(costs):.2f} times as long as the "
         f"bare estimate at the median, and {max(costs):.2f} times at worst. A case with one flaw "
-        f"took {np.median(mending) / np.median(usual):.1f} times as long as the median clean case, "
-        f"and at worst {max(mending) / np.median(usual):.0f} times."
+        f"took {np.median(own):.1f} times as long as the same case without it at the median, and "
+        f"{own.max():.1f} times at worst; against the median clean case, "
+        f"{np.median(mending) / usual:.1f} and {mending.max() / usual:.0f} times."
     )
 
 
@@ -151,11 +154,8 @@ def summary(groups: dict[str, list[Outcome]]) -> str:
     return "\n\n".join(
         [
             table(["Test", *heads], [_row(TITLES[name], group) for name, group in groups.items()]),
-            "Targets with one flaw: a median of 4 %; a PRD of at most 10 % and a band that covers"
-            " 85 % in nine cases of ten; a median std of at most 10 %; 80 % of flaws named, and "
-            "90 % of places. At most 5 % of clean cases may have a finding. A flaw counts as "
-            "named only with its sensor or place. A force is never moved or added, so those "
-            "errors stay.",
+            "A flaw counts as named only with its sensor or place. A force is never moved or "
+            "added, so those errors stay.",
             _poor(groups["one"]),
             _clean(groups),
             table(["One flaw", *heads], [_row(*pair) for pair in kinds.items() if pair[1]]),

@@ -55,8 +55,7 @@ def report() -> str:
         "sensors (Floren and others, ISMA-USD 2024), driven by three multisines at once. It is "
         "calibrated on its three training runs, and the inputs of its test run are estimated from "
         "the responses alone. PRD follows a zero-phase 6th-order Butterworth band-pass from 5 to "
-        "2,900 Hz; it and the coverage of the 95 % band are over the middle 80 %. The targets for "
-        "Auto are a PRD of at most 21 % and a coverage of at least 85 % for each input. The test "
+        "2,900 Hz; it and the coverage of the 95 % band are over the middle 80 %. The test "
         f"run was in view while the method was developed.\n\n{body}\n"
     )
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from forceid.core.metrics import Z_95
+from forceid.core.system import Array
 from forceid.diagnostics.run import Run
 from forceid.diagnostics.sizes import percent, rms
 from forceid.diagnostics.verdict import Diagnostic
@@ -10,6 +11,7 @@ from forceid.diagnostics.verdict import Diagnostic
 ORDER = 30
 # A 95 % band of a quarter of the force, and one as wide as the force.
 _UNCERTAIN, _LOST = 0.125, 0.5
+_SORTED, _PIVOTS = 2000, 31
 
 
 def check(run: Run) -> Diagnostic | None:
@@ -21,10 +23,7 @@ def check(run: Run) -> Diagnostic | None:
     shares = np.ones(inputs.shape[1])
     for i, (force, doubt) in enumerate(zip(inputs.T, std.T, strict=True)):
         if force.any():
-            size, spread = (
-                np.quantile(v, 0.5, method="inverted_cdf", weights=force**2)
-                for v in (np.abs(force), doubt)
-            )
+            size, spread = (_weighted_median(v, force**2) for v in (np.abs(force), doubt))
             shares[i] = spread / size
     # A moving load may be absent, and then unknown, for long. A fixed one counts at every sample.
     if not system.is_time_varying:
@@ -42,3 +41,21 @@ def check(run: Run) -> Diagnostic | None:
         f"about it. {advice}"
     )
     return Diagnostic(False, "The force is lost in the noise", text)
+
+
+def _weighted_median(values: Array, weights: Array) -> float:
+    """The least value that has half of the weight at or below it. Halving spares a whole sort."""
+    wanted = weights.sum() / 2
+    while len(values) > _SORTED:
+        sample = np.sort(values[:: len(values) // _PIVOTS])
+        pivot = sample[len(sample) // 2]
+        kept = values < pivot
+        if weights @ kept < wanted:
+            kept = values > pivot
+            if (wanted := wanted - weights @ ~kept) <= 0 or not kept.any():
+                return float(pivot)
+        elif not kept.any():
+            break
+        values, weights = values.compress(kept), weights.compress(kept)
+    order = np.argsort(values)
+    return float(values[order[np.searchsorted(np.cumsum(weights[order])[:-1], wanted)]])

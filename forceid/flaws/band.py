@@ -18,16 +18,18 @@ from forceid.flaws.explanations.damping import Damping
 from forceid.flaws.explanations.scale import Scale
 from forceid.flaws.explanations.stiffness import Stiffness
 from forceid.flaws.fit import Fit
+from forceid.flaws.grid import Grid
 from forceid.flaws.levels import LEAST_MISFIT
 from forceid.flaws.lines import smoothed
-from forceid.flaws.residuals import LINES_AT_ONCE
 from forceid.flaws.rig import Motion, Rig
 from forceid.flaws.tolerances import Tolerances
 from forceid.signals.continuation import continued
 
 _DIRECTIONS = 16
-"""The parameters' principal directions that are carried to every line."""
-_PROBES = 128
+"""At most so many of the parameters' principal directions are carried to every line."""
+_NEGLECTED = 0.005
+"""The share of the variance that may be left in the others."""
+_LINES_AT_ONCE = 512
 _FARTHEST = 2.0
 """Prior standard deviations. One Gauss–Newton step toward the mean is not trusted for more."""
 
@@ -73,42 +75,55 @@ def spread_of(fit: Fit, rig: Rig, forces: Array, tolerances: Tolerances, misfits
     transform = rfft(continued(forces, margin), size, axis=0)
     # The first line is moved off 0 Hz, where a free body's FRF is infinite.
     angles = 2 * np.pi * np.maximum(np.arange(len(transform)), 0.25) / size
-    spectra = smoothed(np.abs(transform) ** 2, 5) / samples
-    coloured, unexplained = _excess_noise(fit, angles)
-    unexplained *= misfits
-    noise = fit.levels.white + unexplained.mean(axis=0) + coloured
+    power = np.abs(transform) ** 2
+    spectra = smoothed(power, 5) / samples
+    seen = rig.frf(1j * angles)[:, :p] * (spectra.mean(axis=0) / fit.levels.white[:, None]) ** 0.5
+    strength = np.sum(spectra / (spectra.max(axis=0) + 1e-300), axis=1)
+    grid = Grid.of(seen, rig.body.poles[0] * size / (2 * np.pi), strength)
+    coloured, unexplained = _excess_noise(fit, angles, misfits)
+    noise = fit.levels.white + unexplained.mean(axis=0) + grid.means(coloured)
     groups = [*fit.explanations, *_tolerated(fit, tolerances)]
-
-    def respond(lines: np.ndarray, directions: Array) -> tuple[Complex, Array]:
-        """What each direction adds, and |G|², for the forces and the predicted responses."""
-        s, F, std = 1j * angles[lines], transform[lines, :, None], np.sqrt(spectra[lines, None])
-        frf = rig.frf(s)
-        pulls = (frf[:, :p] * std / noise[lines, :, None]).conj().swapaxes(1, 2)
-        inverse = np.linalg.solve(pulls @ (frf[:, :p] * std) + np.eye(F.shape[1]), pulls)
-        inverse *= std.swapaxes(1, 2)
-        inverse = np.concatenate([inverse, frf[:, p:] @ inverse], axis=1)
-        motion = Motion(s, F, rig.forced(s) @ F, frf @ F, rig.sensing(s))
-        slopes = [group.slopes(rig, motion)[:, :, 0] for group in groups]
-        readings = np.tensordot(np.concatenate([frf[..., :0], *slopes], axis=2), directions, 1)
-        moved = -inverse @ readings[:, :p]
-        moved[:, F.shape[1] :] += readings[:, p:]
-        return moved, np.abs(inverse) ** 2
-
     directions = _posterior(fit, groups)
-    if directions.shape[1] > _DIRECTIONS:
-        strongest = np.argsort(-np.sum(spectra / (spectra.max(axis=0) + 1e-300), axis=1))
-        probes = np.union1d(strongest[:_PROBES], fit.lines.numbers * size // samples)
-        directions = directions @ _principal(respond(probes, directions)[0])
-    blocks = np.array_split(np.arange(len(angles)), -(-len(angles) // LINES_AT_ONCE))
-    parts = zip(*(respond(lines, directions) for lines in blocks), strict=True)
-    moved, gains = (np.concatenate(part) for part in parts)
-    model = np.zeros((samples, moved.shape[1]))
-    for lines in np.moveaxis(moved, 2, 0):
-        model += irfft(lines, size, axis=0)[margin : margin + samples] ** 2
+    chosen = 1j * angles[grid.lines], np.sqrt(grid.means(spectra)), noise
+    blocks = (np.array_split(v, -(-len(grid.lines) // _LINES_AT_ONCE)) for v in chosen)
+    parts = (_responses(rig, groups, directions, *block) for block in zip(*blocks, strict=True))
+    moved, gains = map(np.concatenate, zip(*parts, strict=True))
+    model = np.zeros((moved.shape[1], samples))
+    for each in np.moveaxis(_principal(moved, grid.sums(power)), 3, 0):
+        lines = np.einsum("lif,lf->il", grid.spread(each), transform)
+        model += irfft(lines, size)[:, margin : margin + samples] ** 2
+    added, passed = (np.einsum("lip,lp->i", gains, grid.sums(v)) for v in (unexplained, coloured))
     # Misfit comes with the motion, which both follows the force and outlasts it.
     energy = np.sum(forces**2 / (np.mean(forces**2, axis=0) + 1e-300), axis=1) / forces.shape[1]
-    model += np.outer((1 + energy) / 2, np.einsum("lip,lp->i", gains, unexplained) / len(angles))
-    return Spread(np.einsum("lip,lp->i", gains, coloured)[None] / len(angles), model)
+    model += np.outer(added / len(angles), (1 + energy) / 2)
+    return Spread(passed[None] / len(angles), model.T)
+
+
+def _responses(
+    rig: Rig,
+    groups: Sequence[Parameters],
+    directions: Array,
+    s: Complex,
+    std: Array,
+    noise: Array,
+) -> tuple[Complex, Array]:
+    """For the forces and then the predicted responses: what each direction adds, and |G|².
+
+    The first is (lines, outputs, forces, directions), under a unit of each force.
+    """
+    (lines, m), p, std = std.shape, noise.shape[1], std[:, None]
+    frf = rig.frf(s)
+    pulls = (frf[:, :p] * std / noise[..., None]).conj().swapaxes(1, 2)
+    inverse = np.linalg.solve(pulls @ (frf[:, :p] * std) + np.eye(m), pulls) * std.swapaxes(1, 2)
+    inverse = np.concatenate([inverse, frf[:, p:] @ inverse], axis=1)
+    units = np.broadcast_to(np.eye(m, dtype=complex), (lines, m, m))
+    motion = Motion(s, units, rig.forced(s), frf, rig.sensing(s))
+    slopes = [frf[..., None][..., :0], *(group.slopes(rig, motion) for group in groups)]
+    readings = np.tensordot(np.concatenate(slopes, axis=3), directions, 1)
+    readings = readings.reshape(*frf.shape[:2], -1)
+    moved = -inverse @ readings[:, :p]
+    moved[:, m:] += readings[:, p:]
+    return moved.reshape(*moved.shape[:2], m, directions.shape[1]), np.abs(inverse) ** 2
 
 
 def _tolerated(fit: Fit, tolerances: Tolerances) -> list[Parameters]:
@@ -137,18 +152,25 @@ def _posterior(fit: Fit, groups: Sequence[Parameters]) -> Array:
     return np.column_stack([root, shift / max(np.abs(shift).max() / _FARTHEST, 1.0)])
 
 
-def _principal(moved: Complex) -> Array:
-    scaled = moved / (np.linalg.norm(moved, axis=(0, 2), keepdims=True) + 1e-300)
-    flat = scaled.reshape(-1, moved.shape[2])
-    return np.linalg.eigh((flat.conj().T @ flat).real)[1][:, -_DIRECTIONS:]
+def _principal(moved: Complex, power: Array) -> Complex:
+    """`moved` in the few directions that matter under forces with this `power` at its lines."""
+    if not moved.shape[3]:
+        return moved
+    scaled = moved * np.sqrt(power)[:, None, :, None]
+    scaled /= np.sqrt(np.sum(np.abs(scaled) ** 2, axis=(0, 2, 3), keepdims=True)) + 1e-300
+    flat = np.nan_to_num(scaled).reshape(-1, moved.shape[3])
+    variances, axes = np.linalg.eigh((flat.conj().T @ flat).real)
+    return np.tensordot(moved, axes[:, np.cumsum(variances) > _NEGLECTED][:, -_DIRECTIONS:], 1)
 
 
-def _excess_noise(fit: Fit, angles: Array) -> tuple[Array, Array]:
+def _excess_noise(fit: Fit, angles: Array, misfits: bool) -> tuple[Array, Array]:
     """The coloured and the unexplained variance of each channel at these angles."""
+    if not (misfits or fit.levels.colours):
+        return (np.zeros((len(angles), len(fit.levels.white)), order="F"),) * 2
     lines = fit.lines.at(np.arange(1, len(fit.lines.transform)))
-    parts = (fit.covariance_at(lines).coloured, (fit.levels.misfit - LEAST_MISFIT) * lines.signal)
+    excess = misfits * (fit.levels.misfit - LEAST_MISFIT) * lines.signal
     coloured, unexplained = (
         np.column_stack([np.interp(angles, lines.s.imag, column) for column in part.T])
-        for part in parts
+        for part in (fit.covariance_at(lines).coloured, excess)
     )
     return coloured, unexplained

@@ -23,11 +23,15 @@ _LEAST_GAIN = 20.0
 
 @dataclass(frozen=True, eq=False)
 class Opinion:
-    """A mend that is neither confirmed nor refuted leaves a doubt, and a variance of the forces."""
+    """A mend that is neither confirmed nor refuted leaves a doubt, and a variance of the forces.
+
+    `given` is Auto's estimate from the record as it was given, if that was made on the way.
+    """
 
     is_confirmed: bool
     doubts: tuple[Diagnostic, ...] = ()
     variance: Array | float = 0.0
+    given: Estimate | None = None
 
 
 def second_opinion(
@@ -45,6 +49,18 @@ def second_opinion(
     if mended is None or np.isnan(after).sum() > np.isnan(found.record.measurements).sum():
         mended = invert(found.system, replace(found.record, measurements=after), Auto(), None)
     given = invert(system, replace(record, measurements=before), Auto(), None)
+    opinion = _compared(system, found, (given, mended), (before, after))
+    is_whole = np.array_equal(before, record.measurements, equal_nan=True)
+    return replace(opinion, given=given) if is_whole else opinion
+
+
+def _compared(
+    system: LinearSystem,
+    found: Examination,
+    estimates: tuple[Estimate, Estimate],
+    readings: tuple[Array, Array],
+) -> Opinion:
+    (given, mended), (before, after) = estimates, readings
     assert mended.log_likelihood is not None and given.log_likelihood is not None
     counts = np.sum(before == before, axis=0)
     likelier = mended.log_likelihood - given.log_likelihood

@@ -1,6 +1,8 @@
 """One record examined: what was found, the mended record and system, and the wider band."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from math import hypot
 
 import numpy as np
@@ -46,6 +48,11 @@ class Examination:
     _verdict: Verdict | None = None
     _used: Fit | None = None
     _given: LinearSystem | None = None
+    _unmended: Callable[[], "Examination"] | None = None
+
+    def as_given(self) -> "Examination":
+        """The same test with nothing mended, from the fit that the search began with."""
+        return self._unmended() if self._unmended else self
 
     def spread(self, forces: Array, predicted: Array) -> Spread | None:
         """For the estimated forces, and for the responses at the system's last outputs."""
@@ -100,7 +107,10 @@ def examine(
             return replace(plain, quantities=(note,) * (has_spare and not as_given))
         _refuse_to_locate(locate and not any(fit.setting.stated), "the model lists no places")
         verdict = search(fit) if has_spare and not as_given else Verdict(fit)
-        return _concluded(replace(plain, _given=system), verdict, rows, locate)
+        conclude = partial(_concluded, replace(plain, _given=system), rows=rows, locate=locate)
+        # As `as_given` does, where nothing else calls for a fit.
+        unmended = partial(conclude, Verdict(fit)) if tolerances or locate else lambda: plain
+        return replace(conclude(verdict), _unmended=unmended)
 
 
 def _refuse_to_locate(refuse: bool, reason: str) -> None:
@@ -108,6 +118,7 @@ def _refuse_to_locate(refuse: bool, reason: str) -> None:
         raise InputError(f"The force cannot be located: {reason}.", "locate")
 
 
+@np.errstate(all="ignore")
 def _concluded(plain: Examination, verdict: Verdict, rows: np.ndarray, locate: bool) -> Examination:
     fit = used = verdict.fit
     record, mended = plain.record, [e for e in fit.explanations if e.is_mended]

@@ -10,13 +10,15 @@ adds; β is fitted by least squares. Then
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from scipy.linalg import lapack
 
 from forceid.core.system import Array, Complex
+from forceid.flaws import kernels
 from forceid.flaws.explanation import Explanation, Parameters, Setting
-from forceid.flaws.levels import Covariance, Levels, folds_of
+from forceid.flaws.levels import Covariance, Levels, folds_of, frf_at
 from forceid.flaws.lines import Lines
 from forceid.flaws.residuals import Residuals
 from forceid.flaws.rig import Motion, Rig
@@ -87,41 +89,51 @@ class Fit:
     def residuals(self) -> Residuals:
         return Residuals.of(self)
 
-    def _terms(self, covariance: Covariance, states: Array) -> list[Complex]:
-        """T in parts: the end states, a trend in each force, the end samples, added signals.
+    def _terms(self) -> Complex:
+        """The first parts of T: the end states, a trend in each force, and the end samples.
 
         A force that ends elsewhere than it began would otherwise look rough, and a sensor's drift
         would gain by smoothing it.
         """
-        lines, frf = covariance.lines, covariance.frf
-        return [
-            self.rig.transient(lines.s, states),
+        lines, frf = self.lines, self.covariance.frf
+        parts = [
+            self.rig.transient(lines, np.eye(2 * len(self.rig.stiffness))),
             (frf[..., None] * lines.trends[:, None, None]).reshape(*frf.shape[:2], -1),
             lines.on(tuple(range(frf.shape[1])), lines.edges),
-            *(s for e in self.explanations if (s := e.signals(lines)) is not None),
         ]
+        return np.concatenate(parts, axis=2)
+
+    def _whiten(self, signals: Complex) -> Array:
+        return kernels.whiten(self.covariance.whitener, np.ascontiguousarray(signals))
 
     @cached_property
-    def _regression(self) -> tuple[Array, Array, Array, list[int]]:
-        """W T with unit columns, the inverse of its Gram matrix, its columns' sizes, its parts."""
-        terms = self._terms(self.covariance, np.eye(2 * len(self.rig.stiffness)))
-        columns = _real(self.covariance.whitener @ np.concatenate(terms, axis=2))
+    def _regression(self) -> tuple[Array, np.ndarray, np.ndarray]:
+        """W T with any added signals last, its Gram matrix's Cholesky factor, and its parts."""
+        lines, (_, p, m) = self.lines, self.covariance.frf.shape
+        terms = lines.kept(self.rig, "terms", self._terms)
+        added = [s for e in self.explanations if (s := e.signals(lines)) is not None]
+        columns = self._whiten(np.concatenate([terms, *added], axis=2) if added else terms)
         gram = columns.T @ columns
-        sizes = np.sqrt(np.diag(gram)) + 1e-150
-        inverse: Any = np.linalg.inv(gram / np.outer(sizes, sizes) + 1e-9 * np.eye(len(gram)))
-        return columns / sizes, inverse, sizes, [term.shape[2] for term in terms]
+        gram.flat[:: len(gram) + 1] += 1e-9 * gram.diagonal() + 1e-300
+        counts = [2 * len(self.rig.stiffness), m * lines.trends.shape[1], p * lines.edges.shape[1]]
+        ends = np.cumsum(counts + [signals.shape[2] for signals in added])
+        return columns, np.linalg.cholesky(gram).T, ends[:-1]
+
+    def _fitted(self, values: Array) -> Array:
+        """The factors of W T that come closest to these whitened values."""
+        columns, root, _ = self._regression
+        return lapack.dpotrs(root, columns.T @ values)[0]
 
     @cached_property
     def _solution(self) -> tuple[list[Array], Complex]:
         """β in parts, and W r."""
-        columns, inverse, sizes, counts = self._regression
-        whitened = self.covariance.whitener @ self.lines.readings[..., None]
-        left, factors = _real(whitened)[:, 0], np.zeros(len(sizes))
+        columns, _, ends = self._regression
+        left, factors = self._whiten(self.lines.readings[..., None])[:, 0], np.zeros(len(columns.T))
         for _ in range(2):
-            step = inverse @ (left @ columns)
+            step = self._fitted(left)
             left, factors = left - columns @ step, factors + step
-        real, imaginary = left.reshape(2, *whitened.shape[:2])
-        return np.split(factors / sizes, np.cumsum(counts)[:-1]), real + 1j * imaginary
+        real, imaginary = left.reshape(2, *self.lines.readings.shape)
+        return np.split(factors, ends), real + 1j * imaginary
 
     @property
     def whitened(self) -> Complex:
@@ -137,11 +149,14 @@ class Fit:
         adding = [e.key for e in self.explanations if e.signals(self.lines) is not None]
         return self._solution[0][3 + adding.index(explanation.key)]
 
-    def deterministic(self, covariance: Covariance) -> list[Complex]:
-        """T β at any lines, in parts of (lines, sensors)."""
-        state, *others = self._solution[0]
-        terms = self._terms(covariance, state[:, None])
-        return [term @ factors for term, factors in zip(terms, [np.ones(1), *others], strict=True)]
+    def deterministic(self, lines: Lines) -> Complex:
+        """T β at any lines, as (lines, sensors)."""
+        state, _, edges, *others = self._solution[0]
+        total = self.rig.transient(lines, state[:, None])[..., 0]
+        total += np.einsum("lpm,lm->lp", frf_at(self.rig, lines), lines.trends @ self.trends)
+        total += lines.edges @ edges.reshape(total.shape[1], -1).T
+        added = (s for e in self.explanations if (s := e.signals(lines)) is not None)
+        return sum(map(np.matmul, added, others), total)
 
     @cached_property
     def values(self) -> Array:
@@ -182,9 +197,10 @@ class Fit:
         forces = self._forces + self.lines.trends @ self.trends
         loads = np.concatenate([forces[..., None], std[..., None] * np.eye(std.shape[1])], axis=2)
         modal, readings = self.rig.forced(s) @ loads, covariance.frf @ loads
-        modal[..., 0] += self.rig.free(s, state)
-        readings[..., :1] += self.rig.transient(s, state[:, None])
-        return Motion(s, loads, modal, readings, self.rig.sensing(s))
+        modal[..., 0] += self.rig.free(self.lines, state)
+        readings[..., :1] += self.rig.transient(self.lines, state[:, None])
+        sensing = self.lines.kept(self.rig, "sensing", lambda: self.rig.sensing(s))
+        return Motion(s, loads, modal, readings, sensing)
 
     def normal(self, explanations: Sequence[Parameters]) -> tuple[Array, Array]:
         """I + Fisher's information, and the log-likelihood's slope, in these ones' `values`."""
@@ -209,19 +225,24 @@ class Fit:
             :n
         ]
 
+    @cached_property
+    def _pulls(self) -> Complex:
+        """Σ⁻¹ times each force's effect on the readings."""
+        covariance, m = self.covariance, self.rig.loads.shape[1]
+        return covariance.whitener.conj().swapaxes(1, 2) @ covariance.whitened_sources[..., :m]
+
     def _normal_of(self, slopes: Complex) -> tuple[Array, Array]:
-        whitener, m = self.covariance.whitener, slopes.shape[2] - 1
-        pulls = whitener.conj().swapaxes(1, 2) @ self.covariance.whitened_sources[..., :m]
+        pulls = self._pulls
         of_determinant = (pulls.conj().ravel() @ slopes[:, :, 1:].reshape(pulls.size, -1)).real
         information, slope = self.least_squares(slopes[:, :, 0])
         return information + np.eye(len(slope)), slope - 2 * of_determinant
 
     def least_squares(self, signals: Complex) -> tuple[Array, Array]:
         """The information on, and the slope in, the factors of signals added to the readings."""
-        columns, inverse, *_ = self._regression
-        added = _real(self.covariance.whitener @ signals)
-        added = added - columns @ (inverse @ (columns.T @ added))
-        return 2 * added.T @ added, 2 * _real(self.whitened[..., None])[:, 0] @ added
+        added = self._whiten(signals)
+        added -= self._regression[0] @ self._fitted(added)
+        left = np.concatenate([self.whitened.real, self.whitened.imag]).ravel()
+        return 2 * (added.T @ added), 2 * left @ added
 
     @cached_property
     def _normal(self) -> tuple[Array, Array]:
@@ -280,9 +301,3 @@ def rig_under(rig: Rig, explanations: Sequence[Explanation]) -> Rig:
     for explanation in sorted(explanations, key=lambda e: e.stage):
         rig = explanation.applied(rig)
     return rig
-
-
-def _real(columns: Complex) -> Array:
-    """(lines, sensors, columns) as a real matrix with the same columns."""
-    flat = columns.reshape(-1, columns.shape[2])
-    return np.concatenate([flat.real, flat.imag])

@@ -82,8 +82,8 @@ def invert_with_care(
     with progress.stage(1.0, 1.0):
         opinion = second_opinion(system, record, found, estimate if method == Auto() else None)
         if not opinion.is_confirmed:
-            found = examine(model, system, record, tolerances, as_given=True, locate=care.locate)
-            estimate = invert(system, record, method, tuning)
+            found, known = found.as_given(), opinion.given if method == Auto() else None
+            estimate = known or invert(system, record, method, tuning)
     updated = found.system.mechanics if found.system is not system else None
     system, record = found.system, found.record
     predictions: tuple[Prediction, ...] = ()

@@ -13,6 +13,7 @@ from typing import Self
 import numpy as np
 
 from forceid.core.system import Array, Complex
+from forceid.flaws import kernels
 from forceid.flaws.lines import Lines
 from forceid.flaws.rig import Rig
 
@@ -48,11 +49,11 @@ class Levels:
         knots = _knots(lines)
         power = lines.signal + lines.quiet
         noise = lines.quiet + _FIRST_MISFIT * lines.signal
-        seen = np.sum(np.abs(rig.frf(lines.s)) ** 2 / noise[..., None], axis=1)
+        seen = np.sum(np.abs(frf_at(rig, lines)) ** 2 / noise[..., None], axis=1)
         ratios = np.sum((power - 0.9 * lines.quiet) / noise, axis=1)[:, None] / seen.shape[1]
         spline = _spline(knots, lines)
         forces = spline.T @ np.log(ratios / (seen + _TINY)) / spline.sum(axis=0)[:, None]
-        folded = np.abs(folded_frf(rig, lines.s, folds)) ** 2
+        folded = np.abs(folded_frf(rig, lines, folds)) ** 2
         aliases = 0.1 / (np.einsum("lpsfm,lp->fm", folded, 1 / noise) / len(noise) + _TINY)
         misfit = np.full(len(lines.quiet), _FIRST_MISFIT if _has_spare(rig) else LEAST_MISFIT)
         return cls(knots, folds, np.exp(forces), aliases, lines.quiet, misfit, colours)
@@ -80,11 +81,20 @@ def folds_of(rig: Rig) -> np.ndarray:
     return np.union1d([1.0], nearest[nearest > 0])[:_MOST_FOLDS]
 
 
-def folded_frf(rig: Rig, s: Complex, folds: np.ndarray) -> Complex:
-    """Hₘ / ωₘ, as (lines, sensors, signs of m, folds, forces)."""
-    omega = s.imag[:, None, None] + 2 * np.pi * np.array([-folds, folds])
-    frf = rig.frf((1j * omega + _BLUR * np.abs(omega)).ravel())
-    return np.moveaxis(frf.reshape(*omega.shape, *frf.shape[1:]) / omega[..., None, None], 3, 1)
+def frf_at(rig: Rig, lines: Lines) -> Complex:
+    return lines.kept(rig, "frf", lambda: rig.frf(lines.s))
+
+
+def folded_frf(rig: Rig, lines: Lines, folds: np.ndarray) -> Complex:
+    """Hₘ / ωₘ, as (lines, sensors, signs of m, folds, forces). All fits have the same `folds`."""
+
+    def make() -> Complex:
+        omega = 2 * np.pi * np.array([-folds, folds])[..., None] + lines.s.imag
+        frf = rig.frf((1j * omega + _BLUR * np.abs(omega)).ravel())
+        scaled = frf.reshape(len(frf), -1).view(float) / omega.reshape(-1, 1)
+        return scaled.view(complex).reshape(*omega.shape, *frf.shape[1:]).transpose(2, 3, 0, 1, 4)
+
+    return lines.kept(rig, "folded", make)
 
 
 def _spline(knots: Array, lines: Lines) -> Array:
@@ -104,7 +114,7 @@ class Covariance:
 
     @cached_property
     def frf(self) -> Complex:
-        return self.rig.frf(self.lines.s)
+        return frf_at(self.rig, self.lines)
 
     @cached_property
     def spline(self) -> Array:
@@ -112,7 +122,9 @@ class Covariance:
 
     @cached_property
     def spectra(self) -> Array:
-        return np.exp(self.spline @ np.log(self.levels.forces))
+        at, knots = np.log(self.lines.s.imag), self.levels.knots
+        logs = [np.interp(at, knots, column) for column in np.log(self.levels.forces.T)]
+        return np.exp(logs).T
 
     @cached_property
     def colours(self) -> dict[object, Array]:
@@ -137,24 +149,19 @@ class Covariance:
     @cached_property
     def _sources(self) -> Complex:
         """The forces and their aliases, each of unit variance, as (lines, sensors, sources)."""
-        folded = folded_frf(self.rig, self.lines.s, self.levels.folds) * self.levels.aliases**0.5
-        direct = self.frf * np.sqrt(self.spectra)[:, None]
-        return np.concatenate([direct, folded.reshape(*direct.shape[:2], -1)], axis=2)
+        folded = folded_frf(self.rig, self.lines, self.levels.folds)
+        lines, p, _, folds, m = folded.shape
+        sources = np.empty((lines, p, 1 + 2 * folds, m), complex)
+        sources[:, :, 0] = self.frf * np.sqrt(self.spectra)[:, None]
+        for sign, fold in np.ndindex(2, folds):
+            size = self.levels.aliases[fold] ** 0.5
+            sources[:, :, 1 + sign * folds + fold] = folded[:, :, sign, fold] * size
+        return sources.reshape(lines, p, -1)
 
     @cached_property
     def whitener(self) -> Complex:
         """W with Wᴴ W = Σ⁻¹. It is lower triangular."""
-        total = self._sources @ self._sources.conj().swapaxes(1, 2)
-        p = total.shape[1]
-        diagonal = total.reshape(len(total), -1)[:, :: p + 1]
-        # The second term keeps Σ positive definite in rounding, whatever the signal.
-        diagonal += self.noise + 1e-12 * diagonal.real
-        lower, inverse = np.linalg.cholesky(total), np.zeros_like(total)
-        for i in range(p):
-            inverse[:, i, i] = 1.0
-            inverse[:, i, :i] = -np.einsum("lk,lkj->lj", lower[:, i, :i], inverse[:, :i, :i])
-            inverse[:, i] /= lower[:, i, i, None].real
-        return inverse
+        return kernels.whitener(self._sources, np.ascontiguousarray(self.noise))
 
     @cached_property
     def log_determinant(self) -> float:

@@ -1,14 +1,17 @@
 """A record's Fourier transform, and the lines of it that the comparison uses."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.fft import rfft
 from scipy.ndimage import uniform_filter1d
 
 from forceid.core.system import Array, Complex
+from forceid.signals.noise import median
 
 MOST_LINES = 256
 """More lines would sharpen parameters that are already far surer than they need to be."""
@@ -18,6 +21,7 @@ _TOP = 0.9
 """Of the Nyquist frequency. Above it, aliases rival the signal and a delay has no meaning."""
 _PEAKS, _STANDS_OUT = 24, 4.0
 _BANDS = 8
+_LINES_AT_ONCE = 16_384
 _CLEANEST = 1e-5
 """No channel is taken to have less noise than this share of its RMS."""
 _CLEAR = 4.0
@@ -37,16 +41,34 @@ class Lines:
 
     @classmethod
     def of(cls, values: Array, numbers: np.ndarray | None = None) -> Self:
-        transform = rfft(values, axis=0, norm="ortho")
+        # A channel at a time in memory, as most sums here run along the lines.
+        transform = rfft(values.T, norm="ortho").T
         power = np.abs(transform[1:]) ** 2
         bands = np.array_split(power, min(_BANDS, max(len(power) // 16, 1)))
-        quiet = np.min([np.median(band, axis=0) for band in bands], axis=0) / np.log(2)
+        quiet = np.min([median(band) for band in bands], axis=0) / np.log(2)
         quiet = np.maximum(quiet, _CLEANEST**2 * power.mean(axis=0))
         numbers = _chosen(power / quiet) if numbers is None else numbers
         return cls(values, numbers, transform, smoothed(power, 3), quiet)
 
     def at(self, numbers: np.ndarray) -> Self:
         return replace(self, numbers=numbers)
+
+    @cached_property
+    def blocks(self) -> list[Self]:
+        """Every line above 0 Hz, in parts that bound the memory."""
+        numbers = np.arange(1, len(self.transform))
+        return list(map(self.at, np.array_split(numbers, -(-len(numbers) // _LINES_AT_ONCE))))
+
+    @cached_property
+    def _kept(self) -> WeakKeyDictionary[object, dict[str, Complex]]:
+        return WeakKeyDictionary()
+
+    def kept(self, rig: object, name: str, make: Callable[[], Complex]) -> Complex:
+        """What depends only on these lines and a rig, which many fits share, is made once."""
+        known = self._kept.setdefault(rig, {})
+        if name not in known:
+            known[name] = make()
+        return known[name]
 
     @property
     def samples(self) -> int:
@@ -62,6 +84,10 @@ class Lines:
         return 2j * np.pi * self.numbers / self.samples
 
     @cached_property
+    def z(self) -> Complex:
+        return np.exp(self.s)
+
+    @cached_property
     def readings(self) -> Complex:
         return self.transform[self.numbers]
 
@@ -73,26 +99,30 @@ class Lines:
     @cached_property
     def trends(self) -> Complex:
         """The transforms of t / N, its square, and a cubic and a quartic, as (lines, 4)."""
-        first = 1 / np.expm1(-self.s)
+        first = 0.5j / np.tan(self.s.imag / 2) - 0.5
         second = first - 2 * first * (first + 1) / self.samples
-        higher = self.samples * (1j * self.numbers[:, None]) ** -np.array([3.0, 4.0])
-        return np.column_stack([first, second, higher]) / np.sqrt(self.samples)
+        cubic = self.samples / (self.numbers.astype(float) ** 2 * self.numbers)
+        return np.transpose([first, second, 1j * cubic, cubic / self.numbers]) * self.samples**-0.5
 
     @cached_property
     def edges(self) -> Complex:
         """The transforms of each of the first and last samples, as (lines, samples)."""
-        return np.exp(-self.s[:, None] * np.arange(-EDGE, EDGE))
+        return np.transpose([self.z**-k for k in range(-EDGE, EDGE)])
 
     def on(self, sensors: tuple[int, ...], shapes: Complex) -> Complex:
         """Each of the (lines, shapes) on each of these sensors alone."""
-        unit = np.eye(self.values.shape[1])[:, sensors]
-        return (unit[None, :, :, None] * shapes[:, None, None]).reshape(len(shapes), len(unit), -1)
+        each = np.zeros((len(shapes), self.values.shape[1], len(sensors), shapes.shape[1]), complex)
+        each[:, sensors, range(len(sensors))] = shapes[:, None]
+        return each.reshape(*each.shape[:2], -1)
 
 
 def smoothed(values: Array, width: int) -> Array:
     """A running mean by direct sums: running totals would lose the weak lines after a peak."""
     padded = np.pad(values, [(width // 2,) * 2] + [(0, 0)] * (values.ndim - 1), mode="edge")
-    return np.mean([padded[i : i + len(values)] for i in range(width)], axis=0)
+    total = padded[: len(values)].copy("K")
+    for i in range(1, width):
+        total += padded[i : i + len(values)]
+    return total / width
 
 
 def _chosen(ratios: Array) -> np.ndarray:
@@ -117,6 +147,6 @@ def _chosen(ratios: Array) -> np.ndarray:
     spread = np.diff(np.floor(np.cumsum(density) + 0.5), prepend=0) > 0
     levels = np.log1p(ratios)
     heights = np.max(levels - uniform_filter1d(levels, 33, axis=0), axis=1)
-    peaks = np.argsort(-heights)[:_PEAKS]
+    peaks = np.argpartition(-heights, _PEAKS)[:_PEAKS]
     spread[peaks[heights[peaks] > np.log(_STANDS_OUT) + 1]] = True
     return numbers[spread]

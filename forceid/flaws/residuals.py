@@ -1,6 +1,7 @@
 """A fit carried to every line, and so back to time."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -8,11 +9,11 @@ from scipy.fft import irfft, rfft
 from scipy.sparse.linalg import LinearOperator, cg
 
 from forceid.core.system import Array, Complex
+from forceid.flaws import kernels
 
 if TYPE_CHECKING:
     from forceid.flaws.fit import Fit
 
-LINES_AT_ONCE = 2048
 _FILL_STEPS = 40
 
 
@@ -30,13 +31,11 @@ class Residuals:
 
     @classmethod
     def of(cls, fit: "Fit") -> Self:
-        count, blocks = len(fit.lines.transform), []
-        for first in range(1, count, LINES_AT_ONCE):
-            lines = fit.lines.at(np.arange(first, min(first + LINES_AT_ONCE, count)))
+        blocks = []
+        for lines in fit.lines.blocks:
             covariance = fit.covariance_at(lines)
-            precision = covariance.whitener.conj().swapaxes(1, 2) @ covariance.whitener
-            left = lines.readings - sum(fit.deterministic(covariance))
-            weighted = np.einsum("lij,lj->li", precision, left)
+            left = np.ascontiguousarray(lines.readings - fit.deterministic(lines))
+            precision, weighted = kernels.precision(covariance.whitener, left)
             forces = covariance.spectra * np.einsum("lpm,lp->lm", covariance.frf.conj(), weighted)
             forces += lines.trends @ fit.trends
             blocks.append((precision, weighted, forces))
@@ -47,13 +46,13 @@ class Residuals:
         return cls(fit.lines.values, *joined)
 
     def in_time(self, lines: Complex | Array) -> Array:
-        return irfft(lines, len(self.values), axis=0, norm="ortho")
+        return irfft(lines.T, len(self.values), norm="ortho").T
 
-    @property
+    @cached_property
     def diagonal(self) -> Array:
-        return np.einsum("lii->li", self.precision).real
+        return np.asfortranarray(np.einsum("lii->li", self.precision).real)
 
-    @property
+    @cached_property
     def left_out(self) -> Array:
         """Each channel less its prediction from the others: (Σ⁻¹ r)ⱼ / (Σ⁻¹)ⱼⱼ."""
         return self.in_time(self.weighted / np.where(self.diagonal > 0, self.diagonal, 1.0))

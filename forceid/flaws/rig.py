@@ -8,6 +8,8 @@ import numpy as np
 from scipy.linalg import eigh
 
 from forceid.core.system import Array, Complex, LinearSystem
+from forceid.flaws import kernels
+from forceid.flaws.lines import Lines
 
 _ORDERS = {"velocity": 1, "acceleration": 2}
 _RIGID = 1e-11
@@ -108,44 +110,48 @@ class Rig:
     def damping(self) -> Array:
         return self.body.damping
 
-    def _channels(self, s: Complex) -> Complex:
-        if not self.delays.any():
-            return self.gains.astype(complex)[None, :, None]
-        return np.exp(-s[:, None] * self.delays)[..., None] * self.gains.astype(complex)[:, None]
+    def _read(self, s: Complex, motion: Complex, orders: np.ndarray, direct: Array) -> Complex:
+        """The channels' readings of displacements (lines, sensors, columns), which are used up."""
+        sizes = (np.ascontiguousarray(part, float) for part in (orders, direct, self.gains))
+        kernels.read(motion, np.ascontiguousarray(s), *sizes)
+        for j in np.flatnonzero(self.delays):
+            motion[:, j] *= np.exp(-s * self.delays[j])[:, None]
+        return motion
 
     def _sum(self, left: Complex, terms: Complex, right: Complex) -> Complex:
         """Σ left[:, r] terms[line, r] right[r, :] over the poles r."""
         residues = left.T[:, :, None] * right[:, None, :]
         return (terms @ residues.reshape(len(right), -1)).reshape(-1, *residues.shape[1:])
 
-    def _readings(self, s: Complex, loads: Array) -> Complex:
+    def _forced(self, s: Complex, rows: Complex, loads: Array) -> Complex:
         poles, shapes, shares = self.body.poles
-        inputs = shares[:, len(shapes) :] @ loads
-        powers = np.stack([np.ones_like(s), s, s * s], axis=1)[:, self.orders, None]
-        return powers * self._sum(self.pickups @ shapes, 1 / (s[:, None] - poles), inputs)
+        terms = kernels.reciprocals(np.ascontiguousarray(s), poles)
+        return self._sum(rows, terms, shares[:, len(shapes) :] @ loads)
 
     def frf(self, s: Complex) -> Complex:
         """H(s), as (lines, sensors, forces)."""
-        return self._channels(s) * (self._readings(s, self.loads) + self.direct)
+        motion = self._forced(s, self.pickups @ self.body.poles[1], self.loads)
+        return self._read(s, motion, self.orders, self.direct)
 
     def sensing(self, s: Complex) -> Complex:
-        return self._channels(s) * self._readings(s, np.eye(len(self.stiffness)))
+        motion = self._forced(s, self.pickups @ self.body.poles[1], np.eye(len(self.stiffness)))
+        return self._read(s, motion, self.orders, np.zeros(motion.shape[1:]))
 
-    def transient(self, s: Complex, states: Array) -> Complex:
+    def transient(self, lines: Lines, states: Array) -> Complex:
         """C (z I − Φ)⁻¹ z δ for each column δ: the leakage from the first and last state."""
         poles, shapes, shares = self.body.poles
         readings = self.pickups @ shapes * poles ** self.orders[:, None]
-        return self._channels(s) * self._sum(readings, self._decays(s), shares @ states)
+        motion = self._sum(readings, self._decays(lines), shares @ states)
+        return self._read(lines.s, motion, 0 * self.orders, np.zeros(motion.shape[1:]))
 
     def forced(self, s: Complex) -> Complex:
         """q under a unit of each force, as (lines, modes, forces)."""
-        poles, shapes, shares = self.body.poles
-        return self._sum(shapes, 1 / (s[:, None] - poles), shares[:, len(shapes) :] @ self.loads)
+        return self._forced(s, self.body.poles[1], self.loads)
 
-    def free(self, s: Complex, state: Array) -> Complex:
+    def free(self, lines: Lines, state: Array) -> Complex:
         """q in the transient of one δ, as (lines, modes)."""
         _, shapes, shares = self.body.poles
-        return self._decays(s) * (shares @ state) @ shapes.T
+        return self._decays(lines) @ (shapes * (shares @ state)).T
 
-    def _decays(self, s: Complex) -> Complex:
-        return 1 / (1 - np.exp(self.body.poles[0]) * np.exp(-s)[:, None])
+    def _decays(self, lines: Lines) -> Complex:
+        return lines.z[:, None] * kernels.reciprocals(lines.z, np.exp(self.body.poles[0]))

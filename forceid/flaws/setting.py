@@ -26,9 +26,9 @@ _MOST_VALUES = 20_000_000
 
 def usable_channels(record: Record) -> np.ndarray:
     """The numbers of the channels that move and have few gaps."""
-    z = record.measurements
+    z = np.asfortranarray(record.measurements)
     moves = np.fmax.reduce(z, axis=0) > np.fmin.reduce(z, axis=0)
-    return np.flatnonzero(moves & (np.mean(z == z, axis=0) >= _FULLEST))
+    return np.flatnonzero(moves & (np.count_nonzero(z == z, axis=0) >= _FULLEST * len(z)))
 
 
 def obstacle(system: LinearSystem, record: Record, rows: np.ndarray) -> str:
@@ -72,12 +72,13 @@ def first_fit(model: Model | None, system: LinearSystem, record: Record, rows: n
         record.time_step,
         system.outputs,
         system.inputs,
-        values.copy(),
+        values.copy("K"),
         places,
         stated,
     )
     for column, gaps in zip(values.T, missing.T, strict=True):
-        column[gaps] = np.interp(np.flatnonzero(gaps), np.flatnonzero(~gaps), column[~gaps])
+        if gaps.any():
+            column[gaps] = np.interp(np.flatnonzero(gaps), np.flatnonzero(~gaps), column[~gaps])
     return converged(Fit.first(setting, (), Lines.of(values)))
 
 

@@ -59,7 +59,8 @@ def _measured_records() -> None:
     force = np.exp(-((age / 2) ** 2))
     ringing = (age > 0) * np.exp(-0.02 * age) * np.sin(0.3 * age) / 0.3
     response = np.convolve(force, ringing)[100:600]
-    response += 0.01 * np.random.default_rng(0).standard_normal(len(age))
+    responses = np.column_stack([response, np.gradient(response)])
+    responses += 0.02 * np.random.default_rng(0).standard_normal(responses.shape)
     matrices = {"mass": [[1.0]], "damping": [[0.04]], "stiffness": [[0.09]], "forces": [1]}
-    estimate(matrices, response, 1.0, ["displacement@1"])
-    estimate(calibrate(force, response, 1.0, max_frequency=0.2), response, 1.0)
+    estimate(matrices, responses, 1.0, ["displacement@1", "velocity@1"])
+    estimate(calibrate(force, responses, 1.0, max_frequency=0.2), responses, 1.0)

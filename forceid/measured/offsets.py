@@ -6,6 +6,7 @@ stretch at rest shows it.
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -67,18 +68,22 @@ def _offsets(system: LinearSystem, record: Record) -> list[Offset]:
     ]
 
 
+@lru_cache(maxsize=1)
+def _taper(samples: int) -> Array:
+    """Weights that keep a part cycle at either end out of a mean."""
+    weights = np.hanning(samples + 2)[1:-1]
+    return weights / weights.sum()
+
+
 def _offset(values: Array, has_zero_mean: bool) -> Offset:
-    noise, swing = noise_std(values), float(np.ptp(values))
-    # The taper keeps a part cycle at either end out of the mean.
-    mean = float(np.average(values, weights=np.hanning(len(values) + 2)[1:-1]))
+    swing, mean = float(np.ptp(values)), float(values @ _taper(len(values)))
     if count := resting_samples(values):
         level, doubt = float(values[:count].mean()), values[:count].std() / np.sqrt(count)
         agrees = has_zero_mean and abs(mean - level) < 3 * doubt
         return Offset(mean if agrees else level, abs(level) > 5 * doubt + 0.005 * swing, True)
     if has_zero_mean:
-        return Offset(
-            mean, abs(mean) > 0.3 * values.std() + 5 * noise / np.sqrt(len(values)), False
-        )
+        doubt = noise_std(values) / np.sqrt(len(values))
+        return Offset(mean, abs(mean) > 0.3 * values.std() + 5 * doubt, False)
     if count := resting_samples(values[::-1]):
         return Offset(float(values[-count:].mean()), False, True)
     return Offset(mean, False, False)

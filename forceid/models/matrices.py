@@ -137,7 +137,7 @@ def _whole(value: Any) -> int | None:
     """2, 2.0 and "2" mean the same, and other programs write each of them."""
     if isinstance(value, str) and re.fullmatch(r"\s*[0-9]{1,9}(\.0*)?\s*", value):
         return int(float(value))
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    is_number = isinstance(value, (float, Real)) and not isinstance(value, bool)
     return int(value) if is_number and abs(value) < 1e9 and value == int(value) else None
 
 

@@ -23,4 +23,11 @@ def noise_std(values: Array) -> float:
 
 def robust_std(values: Array) -> float:
     """The spread about zero, of any colour, that short events such as impacts do not raise."""
-    return float(np.median(np.abs(values))) / _NORMAL_MEDIAN
+    return float(median(np.abs(values))) / _NORMAL_MEDIAN
+
+
+def median(values: Array) -> Array:
+    """Of each column, none with a gap. NumPy's own selects three values, several times slower."""
+    half = len(values) // 2
+    parted = np.partition(values, half, axis=0)
+    return (parted[half] + parted[: len(values) - half].max(axis=0)) / 2

@@ -169,9 +169,9 @@ def test_commands_need_nothing_but_the_two_files():
     assert error(later().true_force, by_commands(known, unknown, 1200)[:, 0]) < 3
 
 
-@pytest.mark.parametrize("name", MEASURED)
-def test_measured_hits_meet_their_target_and_beat_the_frf_inverse(shared_data, name):
-    folder, window, band, target = MEASURED[name]
+@pytest.mark.parametrize(("name", "target"), [("Two-mass", 15), ("Plate", 26)])
+def test_measured_hits_meet_their_target_and_beat_the_frf_inverse(shared_data, name, target):
+    folder, window, band = MEASURED[name]
     one, two = (
         np.loadtxt(shared_data / folder / f"hit{i}.csv", delimiter=",", skiprows=1) for i in "12"
     )

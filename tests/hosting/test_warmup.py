@@ -20,6 +20,7 @@ from forceid.core.discovery import modules_of
 from forceid.hosting.warmup import warm_up
 from forceid.presets import catalogue
 from tests.calibration.samples import RATE, later, model
+from tests.oracles.judge.flaws import flawed
 
 def kernels():
     return [k for k in gc.get_objects() if type(k) is numba.core.registry.CPUDispatcher]
@@ -37,6 +38,8 @@ for case in cases.values():
     forceid.run(case.scenario)
 forceid.run(forceid.preset("bar-10hz").updated({"method": "auto", "truth.kind": "realistic"}))
 forceid.estimate(model(), np.asfortranarray(later().responses), RATE)
+case = flawed(3, ("delay",), None).case
+forceid.estimate(case.model, case.measurements, case.sample_rate, case.sensors, method="frf")
 assert compiled() == before, compiled() - before
 """
 

@@ -10,6 +10,7 @@ from scipy.optimize import minimize_scalar
 from forceid.core.system import Array, Complex
 from forceid.flaws.explanation import Explanation, in_words
 from forceid.flaws.fit import PRICE, Fit
+from forceid.flaws.levels import frf_at
 from forceid.flaws.lines import Lines
 
 _TONES = (50, 60, 100, 120, 150, 180)
@@ -18,6 +19,8 @@ _WANDER = 0.004
 _FOREIGN = 0.1
 """The least share of a tone's power that no force could cause. Otherwise it may be a force."""
 _NEAR = 6
+_OFF_PEAK = 0.7
+"""Of a tone's power, at least what shows at the nearest of three frequencies across its line."""
 _NUDGE = 0.01
 _AUDIBLE = 4.0
 """Standard errors of a channel's amplitude."""
@@ -130,19 +133,21 @@ def _angle(fit: Fit, centre: float) -> float | None:
     peak = span[heights.argmax()]
     near = np.arange(max(peak - _NEAR, 1), min(peak + _NEAR, last) + 1)
     readings = fit.lines.transform[near] / np.sqrt(fit.levels.white)
-    frf = fit.rig.frf(1j * spacing * near) / np.sqrt(fit.levels.white)[:, None]
+    frf = frf_at(fit.rig, lines := fit.lines.at(near)) / np.sqrt(fit.levels.white)[:, None]
     # What no force could cause is weighted alike at every line, unlike the fit's own residual.
     foreign = np.eye(frf.shape[1]) - frf @ np.linalg.pinv(frf)
-    covariance = fit.covariance_at(fit.lines.at(near))
-    readings = readings - sum(fit.deterministic(covariance)) / np.sqrt(fit.levels.white)
+    readings = readings - fit.deterministic(lines) / np.sqrt(fit.levels.white)
     left = np.einsum("lij,lj->li", foreign, readings)
+
+    stacked = np.concatenate([left.real, left.imag])
 
     def loss(angle: float) -> float:
         tone = _tone(angle, spacing * near, samples)
-        stacked = np.concatenate([tone.real, tone.imag])
-        fitted = stacked @ np.linalg.lstsq(stacked, np.concatenate([left.real, left.imag]))[0]
-        return -float(np.sum(fitted**2))
+        tone = np.concatenate([tone.real, tone.imag])
+        return -float(np.sum((tone @ np.linalg.lstsq(tone, stacked)[0]) ** 2))
 
     bounds = np.clip(spacing * (peak + np.array([-0.8, 0.8])), max(low, 0.0), min(high, np.pi))
+    if -min(map(loss, np.interp([1, 3, 5], [0, 6], bounds))) < _OFF_PEAK * least:
+        return None
     best = minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-3 * spacing})
     return float(best.x) if -best.fun > least else None

@@ -30,6 +30,9 @@ class Spikes(BadSamples):
     def candidates(cls, fit: Fit) -> Iterator[Self]:
         residuals = fit.residuals
         scores = np.abs(residuals.in_time(residuals.weighted)) / residuals.diagonal.mean(0) ** 0.5
+        outliers = scores > _OUTLIER * np.array([robust_std(column) for column in scores.T])
+        if not outliers.any():
+            return
         largest = maximum_filter1d(scores.max(axis=1), 2 * _ALONE + 1, mode="wrap")
         left, width = residuals.left_out, 2 * _ALONE + 1
         predicted = residuals.values - left
@@ -39,7 +42,7 @@ class Spikes(BadSamples):
         suspects[:EDGE] = suspects[-EDGE:] = False
         known = {e.sensors: e.gaps for e in fit.explanations if isinstance(e, cls)}
         for j, column in enumerate(scores.T):
-            found = (column == largest) & (column > _OUTLIER * robust_std(column)) & suspects[:, j]
+            found = (column == largest) & outliers[:, j] & suspects[:, j]
             if found.any():
                 earlier = known.get((j,), np.zeros(0, int))
                 yield cls((j,), samples=np.union1d(np.flatnonzero(found), earlier))
