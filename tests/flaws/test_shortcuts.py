@@ -43,13 +43,13 @@ def test_a_rejected_mend_repeats_neither_the_first_fit_nor_the_estimate(monkeypa
     case, calls = flawed(4, ("reversed",), None).case, []
     given = case.model, case.measurements, case.sample_rate, case.sensors
     expected = forceid.estimate(*given, as_given=True).inputs[0]
-    for owner, name in ((Auto, "estimate"), (examination, "first_fit")):
 
-        def counted(*arguments, name=name, original=getattr(owner, name)):
-            calls.append(name)
-            return original(*arguments)
+    def count(owner, name):
+        original = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *given: calls.append(name) or original(*given))
 
-        monkeypatch.setattr(owner, name, counted)
+    count(Auto, "estimate")
+    count(examination, "first_fit")
     monkeypatch.setattr(confirmation, "_LEAST_GAIN", np.inf)
     found = forceid.estimate(*given).inputs[0]
     assert calls == ["first_fit", "estimate", "estimate"]

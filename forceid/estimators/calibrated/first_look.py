@@ -12,6 +12,8 @@ from forceid.core.system import Array, Calibration, Complex
 from forceid.models.misfit import force_sizes
 
 _FILLS = 100
+_ROUNDING = 1e-12
+"""Of its peak. Below this, a running mean holds only the rounding error of the lines before."""
 _BANDS, _LINES_A_BAND = 64, 32
 """Narrow enough to fit between modes, with lines enough to give a level to about a third."""
 
@@ -70,7 +72,8 @@ class FirstLook:
         # Where the sensors are blind, a force is taken to be as it is at the lines around. Its
         # misfit still cannot exceed the reading.
         lost, readings = np.einsum("lff->lf", unseen).real, np.abs(spectra) ** 2 / len(z)
-        around = uniform_filter1d(power, len(power) // 8, axis=0) * lost
+        around = uniform_filter1d(power, len(power) // 8, axis=0)
+        around = np.maximum(around, _ROUNDING * around.max(axis=0)) * lost
         misfit = np.abs(np.einsum("lsf,lf->ls", doubt, power + around))
         band = frequencies <= calibration.max_frequency
         return cls(
