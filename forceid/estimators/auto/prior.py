@@ -26,7 +26,7 @@ Course = Hold | Literal["continuous", "band-limited"]
 """What a force does between samples."""
 _DEGREES = {"zero": 0, "first": 1, "band-limited": 7}
 _PREFILTER = (-0.53528, -0.53528, -0.12255, -0.12255)
-"""The poles that keep a spline of degree 7 from damping the top of the band (Unser, 1999)."""
+"""The poles that keep a spline of degree 7 from damping the top of the band."""
 
 
 @dataclass(frozen=True)
