@@ -78,9 +78,9 @@ class Posterior:
         return self._sums[1][: self.inputs.shape[1]]
 
     @property
-    def crowded(self) -> bool:
-        """Whether a force has so many that it may reach the Nyquist frequency."""
-        return bool(self.freedom.max() > len(self.inputs) / 4)
+    def fullness(self) -> float:
+        """The share of the band that the broadest force fills."""
+        return float(self.freedom.max()) / len(self.inputs)
 
     @property
     def negligible(self) -> float:

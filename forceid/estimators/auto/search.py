@@ -15,6 +15,9 @@ from forceid.estimators.auto.steady import first_guess, steady_fits
 from forceid.estimators.auto.transients import under_varying_scale
 from forceid.estimators.auto.variation import cautious, climbed
 
+_BROAD = 0.25
+"""The prior of a force that fills less of the band has little left at the Nyquist frequency."""
+
 
 def search(observations: Observations, causal: bool) -> tuple[Hypothesis, Array]:
     """The likeliest hypothesis, and the variance that its close rivals add to each force.
@@ -50,7 +53,8 @@ def _band_limited(observations: Observations, found: list[Posterior]) -> list[Po
     """
     plant, steady = observations.plant, next(each for each in found if not each.hypothesis.varies)
     aliased = plant.system.natural_frequencies().max(initial=0) * plant.time_step > 0.5
-    if not (aliased and steady.crowded) or found[0].score > steady.score + 2 * steady.freedom.sum():
+    intermittent = found[0].score > steady.score + 2 * steady.freedom.sum()
+    if not aliased or intermittent or steady.fullness < _BROAD:
         return []
     course: Course = "band-limited"
     return steady_fits(Periodogram(observations, course), first_guess(observations, course))
@@ -66,7 +70,7 @@ def _held(observations: Observations, best: Posterior, causal: bool) -> list[Pos
     setting = np.log(len(best.inputs))
     holds = [replace(known, form=Form(known.form.priors, hold, 1)) for hold in get_args(Hold)]
     gains = np.array([observations.evidence(each) for each in holds]) - observations.evidence(known)
-    if not gains.max() > setting + margin / 10:
+    if not gains.max() > setting + margin / 3:
         return []
     held, bar = holds[gains.argmax()], best.score + setting + margin
     if known.varies:

@@ -18,6 +18,8 @@ _MOST_PASSES = 15
 _MOST_TERMS = 6
 _QUIETER = 9.0
 """In log variance: a second search starts from a hundredth of the noise that was guessed."""
+_FULL = 0.4
+"""A force that fills less of the band leaves the noise in plain view."""
 _REACH = 0.05
 """For each degree of freedom, about what a better shape can still gain."""
 _PILOT = Prior(None, tuple((1.5, 1.5 * np.cos(np.pi * k / 8)) for k in (1, 3)))
@@ -60,7 +62,7 @@ def steady_fits(periodogram: Periodogram, guess: Hypothesis) -> list[Posterior]:
         best = observations.posterior(replace(best.hypothesis, start=Start("static")))
         pilot = replace(pilot, hypothesis=replace(guess, start=Start("static")))
     best = _settled(periodogram, best, -np.inf)
-    if not best.crowded:
+    if best.fullness < _FULL:
         return [best]
     quiet = _settled(periodogram, _opening(periodogram, pilot, _QUIETER), best.score)
     if quiet.score < best.score - TIE:
