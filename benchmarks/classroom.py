@@ -18,6 +18,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import numpy as np
+import psutil
 
 import forceid
 from benchmarks.browsers import PERIOD, REPAINT_SECONDS, Browser, Reply
@@ -43,6 +44,8 @@ class Load:
     users: int
     replies: list[Reply]
     seconds: float
+    stolen: float
+    """The share of the processor time wanted that a virtual machine's host gave to others."""
 
     @property
     def p95(self) -> float:
@@ -53,12 +56,19 @@ class Load:
         return sum(reply.packed is None for reply in self.replies)
 
 
+def _processor_seconds() -> np.ndarray:
+    times = psutil.cpu_times()
+    used = times.user + times.system + getattr(times, "nice", 0.0)
+    return np.array([used, getattr(times, "steal", 0.0)])
+
+
 async def _measure(name: str, users: Iterable[Awaitable[list[Reply]]]) -> Load:
-    began = time.monotonic()
+    began, before = time.monotonic(), _processor_seconds()
     each = await asyncio.gather(*users)
     replies = [reply for own in each for reply in own]
-    load = Load(name, len(each), replies, time.monotonic() - began)
-    print(f"{name}, {load.users}: {1e3 * load.p95:.1f} ms, {load.failed} failed", flush=True)
+    used, stolen = _processor_seconds() - before
+    load = Load(name, len(each), replies, time.monotonic() - began, stolen / (used + stolen))
+    print(f"{name}, {load.users}: {1e3 * load.p95:.1f} ms, {load.stolen:.0%} stolen", flush=True)
     return load
 
 
@@ -162,12 +172,14 @@ def report() -> str:
             f"{load.failed} of {len(load.replies):,}",
             1e3 * load.p95,
             load.p95 / alone.p95,
+            f"{100 * load.stolen:.0f}",
         ]
         for load, alone in pairs
     ]
     most = max(a.users for a, alone in pairs if a.name == "Changing" and _is_carried(a, alone))
     wrong, checked = map(sum, zip(*(_wrong(load) for load, _ in pairs), strict=True))
     header = ["Load", "Users", "Answers a second", "Failed", "95th percentile, ms", "Over one user"]
+    header.append("Stolen, %")
     return (
         "## A class on one server\n\n"
         f"Two web workers, and simulated browsers on the same machine, for {SECONDS} s a row. Each "
@@ -175,7 +187,8 @@ def report() -> str:
         f"A user who is changing moves it once at a random moment of every {PERIOD:g} s, or of "
         f"every {_ALONE_PERIOD:g} s when alone. One who is dragging asks again as the page does: "
         f"after a repaint of {1e3 * REPAINT_SECONDS:g} ms, or later if the last request queued, so "
-        "a crowd gets fewer plots a second each. Times run from request to whole answer.\n\n"
+        "a crowd gets fewer plots a second each. Times run from request to whole answer. "
+        "Stolen time is processor time that the virtual machine wanted and its host withheld.\n\n"
         f"{table(header, rows)}\n\n"
         f"In steps of {STEP}, the most users with no failure and a 95th percentile within "
         f"{CARRIED} times one user's is **{most}**. Of {checked:,} answers checked against the "
