@@ -14,14 +14,12 @@ from forceid.estimators.auto.evidence import ROUGHLY, TIE, Hypothesis, Observati
 from forceid.estimators.auto.periodogram import Bins, Periodogram
 from forceid.estimators.auto.start import DIFFUSE
 from forceid.estimators.auto.steady import with_priors
-from forceid.estimators.auto.variation import climbed
+from forceid.estimators.auto.variation import climbed, sweep_margin
 
 _ORDERS = ((3, False), (3, True), (2, False), (4, False))
 """Of the priors, in the order of their turns, and whether their levels last."""
 _KNOWN = 1e-4
 """Of a force's power: its static part is known if to a hundredth of its size."""
-_QUIET = 0.05
-"""Of a force's root mean square."""
 _STRETCH = 6000
 """The samples on which the priors compete in a record several times as long."""
 
@@ -100,8 +98,7 @@ def _race(
         if found.score > best.score + 2 * TIE:
             best, found = found, best
         others.append(found)
-    # A scale that finds no quiet spells follows a sweep, and shrinks it where it is seen poorly.
-    acting = np.mean(best.inputs**2 > _QUIET**2 * np.mean(best.inputs**2, axis=0), axis=0)
-    margin = ROUGHLY * float(best.freedom @ acting**2)
-    priced = [replace(each, evidence=each.evidence - margin) for each in (best, *others)]
-    return [*priced, steady] if priced[0].score > bar else [steady, *priced]
+    if best.score < bar:
+        return [steady, best, *others]
+    # One that fails only by the margin is likely wrong, and so no reason to doubt `steady`.
+    return [best, *others, steady] if best.score > bar + sweep_margin(best) else [steady]

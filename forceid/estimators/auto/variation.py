@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg.lapack import dptsv, dpttrf
 
 from forceid.core.system import Array
-from forceid.estimators.auto.evidence import Hypothesis, Observations, Posterior
+from forceid.estimators.auto.evidence import ROUGHLY, Hypothesis, Observations, Posterior
 
 _MOST_PASSES = 14
 _OUTLOOK = 4
@@ -19,6 +19,8 @@ _RELAXATION = 1.3
 """MacKay's steps fall short."""
 _FLUCTUATES = 0.85
 """The share of its price that a first step must promise. Steady noise promises about half."""
+_QUIET = 0.05
+"""Of a force's root mean square."""
 _LONGEST_STEP = 6.0
 """In log variance. Beyond it, the last pass says little of the next."""
 _MOST_WANDER = 2.0
@@ -28,6 +30,7 @@ _MOST_WANDER = 2.0
 def climbed(observations: Observations, start: Hypothesis, bar: float) -> Posterior:
     """The best on the way up, until nothing is gained or the score `bar` is out of reach.
 
+    A first climb, which starts without a `wander`, must also be able to clear the `sweep_margin`.
     The result has no `wander` if the force seems too steady to try.
     """
     last = observations.posterior(start)
@@ -41,7 +44,8 @@ def climbed(observations: Observations, start: Hypothesis, bar: float) -> Poster
         # The first promise falls far short, so a near miss gets a real step.
         gain = max(gain, last.freedom.sum() / _OUTLOOK)
     for _ in range(_MOST_PASSES):
-        if gain < last.negligible or best.score + _OUTLOOK * gain < bar:
+        owed = sweep_margin(best) if start.wander is None and best.hypothesis.varies else 0.0
+        if gain < last.negligible or best.score + _OUTLOOK * gain < bar + owed:
             break
         known, step = last.hypothesis, np.clip(last.step, -3, 3)
         step[: len(wander)] = 0.0
@@ -55,6 +59,13 @@ def climbed(observations: Observations, start: Hypothesis, bar: float) -> Poster
         change, gain = _step(found, wander)[0], abs(found.score - last.score)
         best, last = max(best, found, key=lambda each: each.score), found
     return best
+
+
+def sweep_margin(found: Posterior) -> float:
+    """A scale that finds no quiet spells follows a sweep, and shrinks it where it is faint."""
+    squares = found.inputs**2
+    acting = np.mean(squares > _QUIET**2 * squares.mean(axis=0), axis=0)
+    return ROUGHLY * float(found.freedom @ acting**2)
 
 
 def cautious(best: Posterior) -> Hypothesis:
