@@ -8,6 +8,7 @@ import pytest
 from werkzeug import Request, Response
 
 from forceid.hosting.gateway import Gateway
+from tests.hosting.loops import run_to_end
 
 
 async def ask(gateway, path, body=b"", headers=()):
@@ -33,7 +34,7 @@ def test_dashboard_gets_the_request_as_it_was_sent(configure, target):
 
     headers = [(b"cookie", b"a=1"), (b"cookie", b"b=2"), (b"content-type", b"application/json")]
     headers.append((b"transfer-encoding", b"chunked"))
-    _, body = asyncio.run(ask(Gateway(echo, 1), target, b"[3]", headers))
+    _, body = run_to_end(ask(Gateway(echo, 1), target, b"[3]", headers))
     assert json.loads(body) == ["/a/café", {"a": "é"}, {"a": "1", "b": "2"}, [3]]
 
 
@@ -52,7 +53,7 @@ def test_quick_request_passes_slow_ones_and_is_told_that_it_queued(configure):
         release.set()
         return quick, await slow[0], await slow[1]
 
-    (behind, _), (first, content), _ = asyncio.run(three())
+    (behind, _), (first, content), _ = run_to_end(three())
     assert content == b"True", "the quick request waited for a slow one"
     assert first[b"Server-Timing"] == b"queue;dur=0" != behind[b"Server-Timing"]
     assert b"Connection" not in first and behind[b"Connection"] == b"close"

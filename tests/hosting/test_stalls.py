@@ -15,6 +15,7 @@ import pytest
 
 from forceid.hosting.intake import DroppedError, Intake
 from tests.hosting.client import Client
+from tests.hosting.loops import run_to_end
 from tests.hosting.processes import TOY, serving, wait_for
 
 STALL = 3
@@ -163,4 +164,4 @@ def test_stalled_bodies_make_way_for_a_live_one_when_room_is_short(configure):
             await first
         assert not second.done()
 
-    asyncio.run(three())
+    run_to_end(three())
