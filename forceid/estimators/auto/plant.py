@@ -45,6 +45,11 @@ class Plant:
         return len(self.system.inputs)
 
     @property
+    def is_aliased(self) -> bool:
+        """Whether a mode lies above half the sample rate."""
+        return bool(self.system.natural_frequencies().max(initial=0) * self.time_step > 0.5)
+
+    @property
     def process_noises(self) -> int:
         return 0 if self.system.whole_inputs else self.m
 

@@ -11,7 +11,7 @@ from forceid.estimators.auto.evidence import ROUGHLY, TIE, Hypothesis, Observati
 from forceid.estimators.auto.periodogram import Periodogram
 from forceid.estimators.auto.prior import Course
 from forceid.estimators.auto.start import best_start
-from forceid.estimators.auto.steady import first_guess, steady_fits
+from forceid.estimators.auto.steady import FULL, first_guess, steady_fits
 from forceid.estimators.auto.transients import under_varying_scale
 from forceid.estimators.auto.variation import cautious, climbed
 
@@ -51,10 +51,9 @@ def _band_limited(observations: Observations, found: list[Posterior]) -> list[Po
 
     A continuous prior that reaches so far would ring the modes beyond, and its fit goes astray.
     """
-    plant, steady = observations.plant, next(each for each in found if not each.hypothesis.varies)
-    aliased = plant.system.natural_frequencies().max(initial=0) * plant.time_step > 0.5
+    steady = next(each for each in found if not each.hypothesis.varies)
     intermittent = found[0].score > steady.score + 2 * steady.freedom.sum()
-    if not aliased or intermittent or steady.fullness < _BROAD:
+    if not observations.plant.is_aliased or intermittent or steady.fullness < _BROAD:
         return []
     course: Course = "band-limited"
     return steady_fits(Periodogram(observations, course), first_guess(observations, course))
@@ -64,17 +63,21 @@ def _held(observations: Observations, best: Posterior, causal: bool) -> list[Pos
     """The posteriors under a hold, as in a simulated record, if that is clearly likelier.
 
     A hold shifts the force in time, so it must win by more than a prior's shape could. It is only
-    fitted if it gets part of the way with another course's priors and levels.
+    fitted if it gets part of the way with another course's priors and levels. Those say nothing
+    of a force that fills the band, where the courses' spectra differ, so that is tried as held too.
     """
     known, margin = best.hypothesis, ROUGHLY * best.freedom.sum() / 2
     setting = np.log(len(best.inputs))
     holds = [replace(known, form=Form(known.form.priors, hold, 1)) for hold in get_args(Hold)]
     gains = np.array([observations.evidence(each) for each in holds]) - observations.evidence(known)
-    if not gains.max() > setting + margin / 3:
+    if gains.max() > setting + margin / 3:
+        held = holds[gains.argmax()]
+    elif best.fullness > FULL and not (known.varies or observations.plant.is_aliased):
+        held = replace(known, form=Form(known.form.priors, "zero", 1))
+    else:
         return []
-    held, bar = holds[gains.argmax()], best.score + setting + margin
     if known.varies:
         found = [climbed(observations, held, -np.inf)]
     else:
         found = _under(observations, held.form.course, causal)
-    return found if found[0].score > bar else []
+    return found if found[0].score > best.score + setting + margin else []

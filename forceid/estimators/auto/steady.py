@@ -18,7 +18,7 @@ _MOST_PASSES = 15
 _MOST_TERMS = 6
 _QUIETER = 9.0
 """In log variance: a second search starts from a hundredth of the noise that was guessed."""
-_FULL = 0.4
+FULL = 0.4
 """A force that fills less of the band leaves the noise in plain view."""
 _REACH = 0.05
 """For each degree of freedom, about what a better shape can still gain."""
@@ -62,7 +62,7 @@ def steady_fits(periodogram: Periodogram, guess: Hypothesis) -> list[Posterior]:
         best = observations.posterior(replace(best.hypothesis, start=Start("static")))
         pilot = replace(pilot, hypothesis=replace(guess, start=Start("static")))
     best = _settled(periodogram, best, -np.inf)
-    if best.fullness < _FULL:
+    if best.fullness < FULL:
         return [best]
     quiet = _settled(periodogram, _opening(periodogram, pilot, _QUIETER), best.score)
     if quiet.score < best.score - TIE:
