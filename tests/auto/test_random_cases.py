@@ -7,6 +7,7 @@ from scipy import signal
 import forceid
 from benchmarks.random_cases import score
 from tests.oracles import judge
+from tests.oracles.judge.flaws import flawed
 
 ONE_MASS = {"mass": [[2.0]], "damping": [[8.0]], "stiffness": [[800.0]], "forces": [1]}
 
@@ -47,6 +48,10 @@ def test_a_free_body_gives_the_force_behind_its_drift():
         model | {"forces": [1]}, place, 500, ["displacement@2"], measured_force=force
     )
     assert result.mean_error() < 1
+
+
+def test_rounding_does_not_hide_a_force_on_a_free_beam():
+    assert score(flawed(22_064, (), None).case, "auto").error < 10
 
 
 def test_two_forces_that_the_sensors_cannot_tell_apart_at_some_lines_are_estimated():

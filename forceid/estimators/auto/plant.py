@@ -85,7 +85,8 @@ class Plant:
                 break
         loads = self.held_loading[:, :, : self.m]
         direct = self.system.D[:, :, : self.m] / self.peaks[:, None]
-        through = np.sum(loads * (gramian @ loads), axis=1).max(axis=0)
+        # A free body's large terms cancel, and rounding must not make its input seem unseen.
+        through = np.abs(np.sum(loads * (gramian @ loads), axis=1)).max(axis=0)
         return np.diag(gramian), through + np.sum(direct**2, axis=1).max(axis=0)
 
     @property
