@@ -11,13 +11,13 @@ import numpy as np
 from forceid.core import progress
 from forceid.core.system import Array
 from forceid.kalman import square_root, steady_state
-from forceid.kalman.rows import LANES, padded
+from forceid.kalman.rows import GROUP, LANES, padded
 from forceid.kalman.square_root import Tape
 from forceid.kalman.state_space import StateSpace, Track
 
 SETTLED = 1e-9
 """A smaller share of a variance is neglected, whether a change in it or a faint direction."""
-_TAPE_VALUES = 6_000_000
+_TAPE_VALUES = 12_000_000
 _STEADY_SAMPLES = 100_000
 _SHORTEST = 32
 
@@ -76,14 +76,14 @@ class Smoother:
             np.empty((samples if self.with_disturbances else 1, q + p)) for _ in range(2)
         )
         self.track = Track(self.measurements, self.known, *outputs, *disturbances)
-        self._spare = max(3 * q, n // 5)
+        self._spare = max(4 * q, n // 4)
         self._width, self._period = padded(n + self._spare), self._spare // q
         noticed = (self.model.reach / self.model.sensor_std[:, None] ** 2).max(axis=0)
         self._weights = np.full(n, 1e280)
         self._weights[: len(noticed)] = noticed / self.tolerance
         self._per_sample = self._width * (count + n // self._period + 1)
         self._room = 0 if self.filter_only else _TAPE_VALUES
-        self._mean, self._gains = np.zeros((2, span)), np.zeros((count, span))
+        self._mean, self._gains = np.zeros((2, span)), np.zeros((count + GROUP, span))
         self._roots = _aligned(2 * n, self._width)
         self._restore(*self.start)
         self._done = 0
@@ -177,7 +177,7 @@ class Smoother:
     def _filter_steps(self, first: int, last: int, taped: bool) -> Tape:
         model, steps = self.model, last - first if taped else 1
         most = -(-steps // self._period)
-        views = _aligned(steps * len(self._gains), self._width)
+        views = _aligned(steps * self.track.outputs.shape[1], self._width)
         tape = Tape(views, _aligned(most * model.states, self._width), np.empty((most + 1, 2), int))
         tape.folds[0] = first, self._rank
         if len(model.varying):  # the kernel writes each sample's entries into the matrix

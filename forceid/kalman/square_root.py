@@ -34,8 +34,11 @@ import numpy as np
 
 from forceid.core.compile import kernel
 from forceid.core.system import Array
-from forceid.kalman.rows import LANES, add, combine, dot, project, put, reflect
+from forceid.kalman.rows import GROUP, LANES, add, combine, dot, put, reflect
 from forceid.kalman.state_space import StateSpace, Track
+
+_LEFT, _CHECKED, _ORIGIN, _WEIGHT, _FACTORS, _ZERO, _WORK_ROWS = range(GROUP, GROUP + 7)
+"""The rows of the kernels' scratch. The first GROUP take the products of `reflect`."""
 
 
 class Tape(NamedTuple):
@@ -63,39 +66,57 @@ def _fold(
 ) -> int:
     """Reflect the n rows from `source`, 0 or n, into as few columns of the other n as will do.
 
-    The row with most left goes first, until each one's square times its weight is below 1.
+    The rows with most left go first, a group at a time, until each one's square times its weight
+    is below 1.
     """
-    target, dots, left, checked, origin = n - source, 0, 1, 2, 3
+    target, i, by = n - source, 0, work[_FACTORS]
+    for t in range(GROUP):
+        by[t] = -1.0
     for r in range(n):
-        work[left, r] = work[checked, r] = dot(roots, source + r, roots, source + r, 0, stop)
-        work[origin, r] = r
-        put(roots, target + r, work, 4, 1.0, 0, roots.shape[1])
-    for i in range(n):
-        start, v, pivot, most = i - i % LANES, at + i, -1, 1.0
+        work[_LEFT, r] = work[_CHECKED, r] = dot(roots, source + r, roots, source + r, 0, stop)
+        work[_ORIGIN, r], work[_WEIGHT, r] = r, weights[r]
+        put(roots, target + r, work, _ZERO, 1.0, 0, roots.shape[1])
+    while i < n:
+        start, first = i - i % LANES, i
+        while i < min(first + GROUP, n):
+            v, pivot, most = at + i, -1, 1.0
+            for r in range(i, n):
+                # An unexcited mode's variance decays until it underflows.
+                if work[_LEFT, r] > 1e-280 and work[_LEFT, r] * work[_WEIGHT, r] > most:
+                    pivot, most = r, work[_LEFT, r] * work[_WEIGHT, r]
+            if pivot < 0:
+                break
+            put(householder, v, roots, source + pivot, 1.0, start, stop)
+            for earlier in range(at + first, v):
+                product = dot(householder, v, householder, earlier, start, stop)
+                add(householder, v, householder, earlier, -product, start, stop)
+            row = target + int(work[_ORIGIN, pivot])
+            for column in range(first, i):
+                roots[row, column], householder[v, column] = householder[v, column], 0.0
+            square, head = dot(householder, v, householder, v, start, stop), householder[v, i]
+            if i > first and (square < 1e-280 or square * work[_WEIGHT, pivot] < 1):
+                break
+            put(roots, source + pivot, roots, source + i, 1.0, start, stop)
+            norm = np.sqrt(square) if head >= 0 else -np.sqrt(square)
+            roots[row, i] = -norm
+            for kept in range(_LEFT, _FACTORS):
+                work[kept, pivot] = work[kept, i]
+            householder[v, i] += norm
+            put(householder, v, householder, v, 1.0 / np.sqrt(square + norm * head), start, stop)
+            i += 1
+        if i == first:
+            break
+        rest, group = (source + i, source + n), (at + first, at + i - 1)
+        reflect(roots, rest, householder, group, by, work, 0, start, stop)
         for r in range(i, n):
-            # An unexcited mode's variance decays until it underflows.
-            if work[left, r] > 1e-280 and work[left, r] * weights[int(work[origin, r])] > most:
-                pivot, most = r, work[left, r] * weights[int(work[origin, r])]
-        if pivot < 0:
-            return i
-        put(householder, v, roots, source + pivot, 1.0, start, stop)
-        put(roots, source + pivot, roots, source + i, 1.0, start, stop)
-        square, first = dot(householder, v, householder, v, start, stop), householder[v, i]
-        norm = np.sqrt(square) if first >= 0 else -np.sqrt(square)
-        roots[target + int(work[origin, pivot]), i] = -norm
-        for kept in (left, checked, origin):
-            work[kept, pivot] = work[kept, i]
-        householder[v, i] += norm
-        put(householder, v, householder, v, 1.0 / np.sqrt(square + norm * first), start, stop)
-        reflect(roots, source + i + 1, source + n, householder, v, work, dots, -1.0, start, stop)
-        for r in range(i + 1, n):
-            row = source + r
-            value, roots[row, i] = roots[row, i], 0.0
-            roots[target + int(work[origin, r]), i] = value
-            work[left, r] -= value * value
-            if work[left, r] < 1e-10 * work[checked, r]:  # the subtractions have lost their digits
-                work[left, r] = work[checked, r] = dot(roots, row, roots, row, start, stop)
-    return n
+            row, to = source + r, target + int(work[_ORIGIN, r])
+            for column in range(first, i):
+                value, roots[row, column] = roots[row, column], 0.0
+                roots[to, column] = value
+                work[_LEFT, r] -= value * value
+            if work[_LEFT, r] < 1e-10 * work[_CHECKED, r]:  # the subtractions lost their digits
+                work[_LEFT, r] = work[_CHECKED, r] = dot(roots, row, roots, row, start, stop)
+    return i
 
 
 @kernel
@@ -123,7 +144,8 @@ def filter_steps(
     width, entries, taped = roots.shape[1], matrix.reshape(-1), len(views) > count
     first, used = folds[0, 0], folds[0, 1]
     # n - n, since a plain 0 would make numba compile `_fold` again, for that literal value.
-    limit, now, folded, work = used + spare, n - n, 0, np.zeros((5, width))
+    limit, now, folded, work = used + spare, n - n, 0, np.zeros((_WORK_ROWS, width))
+    by, pulls = work[_FACTORS], np.zeros(GROUP)
     for k in range(first, last):
         for i in range(len(varying)):
             entries[varying[i]] = values[k, i]
@@ -132,34 +154,39 @@ def filter_steps(
         for j in range(p):
             innovations[k, j] = z[k, j] - dot(matrix, n + j, mean, 0, 0, span)
         stop = (used + LANES - 1) // LANES * LANES
-        for j in range(count):
-            phi, begin, end = (
-                (k - first) * count + j if taped else j,
-                starts[n + j],
-                starts[n + j + 1],
-            )
-            combine(views, phi, roots, now, matrix, n + j, columns, begin, end, stop)
-            outputs[k, j] = dot(matrix, n + j, mean, 0, 0, span)
-            variance = dot(views, phi, views, phi, 0, stop)
-            if j < p and not np.isnan(z[k, j]):
-                sigma = sensor_std[j]
-                variance += sigma**2
-                std = np.sqrt(variance)
-                gamma = 1.0 / (variance + std * sigma)
-                reflect(roots, now, now + n, views, phi, gains, j, -gamma, 0, stop)
-                whitened[k, j] = (z[k, j] - outputs[k, j]) / std
-                add(mean, 0, gains, j, whitened[k, j] / std, 0, span)
-            else:
-                if j < p:
+        for lead in range(0, count, GROUP):
+            view, size = (k - first) * count * taped + lead, min(GROUP, count - lead)
+            for t in range(size):
+                j, phi = lead + t, view + t
+                combine(views, phi, roots, now, matrix, n + j, starts, columns, stop)
+                output = dot(matrix, n + j, mean, 0, 0, span)
+                for u in range(t):
+                    if by[u]:
+                        product = dot(views, phi, views, view + u, 0, stop)
+                        add(views, phi, views, view + u, by[u] * product, 0, stop)
+                        output += pulls[u] * product
+                variance, by[t], pulls[t] = dot(views, phi, views, phi, 0, stop), 0.0, 0.0
+                if j < p and not np.isnan(z[k, j]):
+                    variance += sensor_std[j] ** 2
+                    std = np.sqrt(variance)
+                    whitened[k, j] = (z[k, j] - output) / std
+                    by[t] = -1.0 / (variance + std * sensor_std[j])
+                    pulls[t] = whitened[k, j] / std
+                elif j < p:
                     whitened[k, j] = np.nan
-                if k == last - 1:
-                    project(roots, now, now + n, views, phi, gains, j, 0, stop)
-            variances[k, j] = variance
+                outputs[k, j], variances[k, j] = output, variance
+            if lead < p or k == last - 1:
+                group = view, view + size - 1
+                reflect(roots, (now, now + n), views, group, by, gains, lead, 0, stop)
+                for t in range(min(size, p - lead)):
+                    add(mean, 0, gains, lead + t, pulls[t], 0, span)
         then, stop = n - now, (used + q + LANES - 1) // LANES * LANES
         for r in range(n):
-            begin, end = starts[r], starts[r + 1]
-            combine(roots, then + r, roots, now, matrix, r, columns, begin, end, stop)
-            mean[1, r] = dot(matrix, r, mean, 0, 0, span)
+            combine(roots, then + r, roots, now, matrix, r, starts, columns, stop)
+            total = 0.0
+            for entry in range(starts[r], starts[r + 1]):
+                total += matrix[r, columns[entry]] * mean[0, columns[entry]]
+            mean[1, r] = total
         put(mean, 0, mean, 1, 1.0, 0, span)
         for i in range(q):
             loading, std = n + count + i, process_std[min(k, len(process_std) - 1), i]
@@ -172,7 +199,7 @@ def filter_steps(
             )
             for r in range(n):
                 put(roots, r, roots, n - now + r, 1.0, 0, width)
-                put(roots, n + r, work, 4, 1.0, 0, width)
+                put(roots, n + r, work, _ZERO, 1.0, 0, width)
             limit, now, folded = used + spare, 0, folded + 1 if taped else 1
             folds[folded, 0], folds[folded, 1] = k + 1, used
     return folded
@@ -188,7 +215,8 @@ def rts_smooth(model: StateSpace, track: Track, tape: Tape, belief: Array, scrat
     z, _, outputs, variances, _, whitened, disturbances, disturbance_variances = track
     views, householder, folds = tape
     p, count, width = z.shape[1], outputs.shape[1], belief.shape[1]
-    work, keep_all = np.zeros((5, width + LANES)), np.full(n, 1e280)
+    work, keep_all = np.zeros((_WORK_ROWS, width + LANES)), np.full(n, 1e280)
+    by = work[_FACTORS]
     for fold in range(len(folds) - 2, -1, -1):
         begin, rank, end, kept = (
             folds[fold, 0],
@@ -199,12 +227,13 @@ def rts_smooth(model: StateSpace, track: Track, tape: Tape, belief: Array, scrat
         rows = used = rank + (end - begin) * q
         full = (rows + LANES - 1) // LANES * LANES
         for r in range(kept, rows):
-            put(belief, 1 + r, work, 4, 1.0, 0, width)
+            put(belief, 1 + r, work, _ZERO, 1.0, 0, width)
             belief[1 + r, r] = 1.0
-        for i in range(kept - 1, -1, -1):
-            reflect(
-                belief, 0, rows + 1, householder, fold * n + i, work, 0, -1.0, i - i % LANES, full
-            )
+        for t in range(GROUP):
+            by[t] = -1.0
+        for i in range((kept - 1) // GROUP * GROUP, -1, -GROUP):
+            group = fold * n + min(i + GROUP, kept) - 1, fold * n + i
+            reflect(belief, (0, rows + 1), householder, group, by, work, 0, i - i % LANES, full)
         for k in range(end - 1, begin - 1, -1):
             used, row = used - q, min(k, len(disturbances) - 1)
             for i in range(q):
@@ -214,23 +243,37 @@ def rts_smooth(model: StateSpace, track: Track, tape: Tape, belief: Array, scrat
                     belief[r, used + i] = 0.0
                 disturbance_variances[row, i] = total
             stop = (used + LANES - 1) // LANES * LANES
-            for j in range(count - 1, -1, -1):
-                phi = (k - folds[0, 0]) * count + j
-                shift = dot(belief, 0, views, phi, 0, stop)
-                if j < p and not np.isnan(z[k, j]):
-                    variance, sigma = variances[k, j], sensor_std[j]
-                    std = np.sqrt(variance)
-                    gamma = 1.0 / (variance + std * sigma)
-                    add(belief, 0, views, phi, whitened[k, j] / std - gamma * shift, 0, stop)
-                    total = reflect(belief, 1, rows + 1, views, phi, work, 0, -gamma, 0, stop)
-                    noise, total = (whitened[k, j] * sigma - shift) / std, total / variance
-                    disturbances[row, q + j], disturbance_variances[row, q + j] = noise, total
-                    outputs[k, j], variances[k, j] = z[k, j] - sigma * noise, total * sigma**2
-                else:
-                    total = project(belief, 1, rows + 1, views, phi, work, 0, 0, stop)
-                    outputs[k, j], variances[k, j] = outputs[k, j] + shift, total
-                    if j < p:
-                        disturbances[row, q + j], disturbance_variances[row, q + j] = 0.0, 1.0
+            for base in range((count - 1) // GROUP * GROUP, -1, -GROUP):
+                size = min(GROUP, count - base)
+                lead = base + size - 1
+                view = (k - folds[0, 0]) * count + lead
+                for t in range(size):
+                    j, by[t] = lead - t, 0.0
+                    if j < p and not np.isnan(z[k, j]):
+                        by[t] = -1.0 / (variances[k, j] + np.sqrt(variances[k, j]) * sensor_std[j])
+                reflect(belief, (1, rows + 1), views, (view, view - size + 1), by, work, 0, 0, stop)
+                for t in range(size):
+                    j, shift = lead - t, dot(belief, 0, views, view - t, 0, stop)
+                    total = dot(work, t, work, t, 0, rows)
+                    if by[t]:
+                        variance, sigma = variances[k, j], sensor_std[j]
+                        std = np.sqrt(variance)
+                        add(
+                            belief,
+                            0,
+                            views,
+                            view - t,
+                            whitened[k, j] / std + by[t] * shift,
+                            0,
+                            stop,
+                        )
+                        noise, total = (whitened[k, j] * sigma - shift) / std, total / variance
+                        disturbances[row, q + j], disturbance_variances[row, q + j] = noise, total
+                        outputs[k, j], variances[k, j] = z[k, j] - sigma * noise, total * sigma**2
+                    else:
+                        outputs[k, j], variances[k, j] = outputs[k, j] + shift, total
+                        if j < p:
+                            disturbances[row, q + j], disturbance_variances[row, q + j] = 0.0, 1.0
         for i in range(rank):
             for r in range(full):
                 scratch[i, r] = belief[1 + r, i] if r < rows else 0.0
