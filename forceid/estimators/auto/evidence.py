@@ -96,6 +96,10 @@ class Posterior:
         priors = self.hypothesis.form.priors
         return self.evidence - sum(prior.price(len(self.inputs)) for prior in priors)
 
+    def odds(self, other: Self) -> float:
+        """Of a rival against this one. They are tempered, since no prior's shape is quite right."""
+        return float(np.exp(min(other.score - self.score, 0) / (2 + ROUGHLY * self.freedom.sum())))
+
     @property
     def slope(self) -> Array:
         return np.subtract(*self._sums) / 2

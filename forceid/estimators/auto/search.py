@@ -33,8 +33,7 @@ def search(observations: Observations, causal: bool) -> tuple[Hypothesis, Array]
         found = limited + found if wins else found + limited
         found = _held(observations, found[0], causal) or found
     best = found[0]
-    scores = np.minimum([other.score - best.score for other in found], 0)
-    odds = np.exp(scores / (2 + ROUGHLY * best.freedom.sum()))
+    odds = [best.odds(other) for other in found]
     spread = np.average([(other.inputs - best.inputs) ** 2 for other in found], 0, odds)
     return best_start(observations, cautious(best)), spread
 
@@ -77,7 +76,7 @@ def _held(observations: Observations, best: Posterior, causal: bool) -> list[Pos
     else:
         return []
     if known.varies:
-        found = [climbed(observations, held, -np.inf)]
+        found = [climbed(observations, observations.posterior(held), -np.inf)]
     else:
         found = _under(observations, held.form.course, causal)
     return found if found[0].score > best.score + setting + margin else []

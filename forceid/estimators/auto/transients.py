@@ -4,24 +4,23 @@ The spectrum of a whole record is a poor guide to such a force, so only Matérn 
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from forceid.estimators.auto import whittle
-from forceid.estimators.auto.augmented import Start
 from forceid.estimators.auto.evidence import ROUGHLY, TIE, Hypothesis, Observations, Posterior
 from forceid.estimators.auto.periodogram import Bins, Periodogram
-from forceid.estimators.auto.start import DIFFUSE
 from forceid.estimators.auto.steady import with_priors
-from forceid.estimators.auto.variation import climbed, sweep_margin
+from forceid.estimators.auto.stretch import Stretch
+from forceid.estimators.auto.variation import climbed
 
 _ORDERS = ((3, False), (3, True), (2, False), (4, False))
 """Of the priors, in the order of their turns, and whether their levels last."""
 _KNOWN = 1e-4
 """Of a force's power: its static part is known if to a hundredth of its size."""
-_STRETCH = 6000
-"""The samples on which the priors compete in a record several times as long."""
+_QUIET = 0.05
+"""Of a force's root mean square."""
 
 
 def under_varying_scale(
@@ -29,16 +28,18 @@ def under_varying_scale(
 ) -> list[Posterior]:
     """The posteriors that were tried and `steady`, the best first."""
     observations, rivals = periodogram.observations, _rivals(periodogram, steady, guess)
-    if len(steady.inputs) > 3 * _STRETCH and not observations.plant.system.is_time_varying:
-        squares = steady.found[:, : observations.plant.m].sum(axis=1)
-        liveliest = uniform_filter1d(squares, _STRETCH // 2, mode="constant").argmax()
-        first = int(np.clip(liveliest - _STRETCH // 2, 0, len(squares) - _STRETCH))
-        part = observations.part(first, _STRETCH)
-        start = Start("static", DIFFUSE) if first else steady.hypothesis.start
-        known, *others = (replace(each, start=start) for each in (steady.hypothesis, *rivals))
-        winner = _race(part, part.posterior(known), others)[0].hypothesis
-        rivals = [rival for rival in rivals if rival.form == winner.form]
-    return _race(observations, steady, rivals) if rivals else [steady]
+    stretch = Stretch.liveliest(observations, steady)
+    if stretch is None:
+        return _race(observations, steady, observations.posterior(rivals[0]), rivals[1:])
+    known, leader, *others = map(stretch.started, (steady.hypothesis, *rivals))
+    part = stretch.observations
+    winner, *losers = _race(part, part.posterior(known), part.posterior(leader), others)
+    if not winner.hypothesis.varies:
+        return [steady]
+    (rival,) = (rival for rival in rivals if rival.form == winner.hypothesis.form)
+    best, *rest = _race(observations, steady, stretch.carried(winner, rival), [])
+    doubts = stretch.doubts(best, winner, losers) if best.hypothesis.varies else []
+    return [best, *doubts, *rest]
 
 
 def _rivals(periodogram: Periodogram, steady: Posterior, guess: Hypothesis) -> list[Hypothesis]:
@@ -80,19 +81,22 @@ def _matern(bins: Bins, white: float, order: int, lasts: bool, blind: float) -> 
 
 
 def _race(
-    observations: Observations, steady: Posterior, rivals: list[Hypothesis]
+    observations: Observations, steady: Posterior, leader: Posterior, rivals: list[Hypothesis]
 ) -> list[Posterior]:
-    """The first rival climbs from a constant scale, and each other from the best path so far."""
+    """The leader climbs from where it is, and each rival from the best path so far."""
     bar, m = steady.score + 2 * steady.negligible, observations.plant.m
-    best, others = climbed(observations, rivals[0], bar), []
-    for rival in rivals[1:]:
+    margin = partial(_sweep_margin, steady)
+    # A path from a stretch has no rival left, and only needs mending where it is clearly off.
+    least = 3 * steady.negligible * leader.hypothesis.varies
+    best, others = climbed(observations, leader, bar, margin, least), []
+    for rival in rivals:
         known = best.hypothesis
         if known.wander is None or best.score + ROUGHLY * steady.freedom.sum() < bar:
             break
         if rival.form.priors[0].order > known.form.priors[0].order + 1:
             continue
         levels = np.append(rival.levels[:m], known.levels[m:])
-        start = replace(known, form=rival.form, levels=levels)
+        start = observations.posterior(replace(known, form=rival.form, levels=levels))
         found = climbed(observations, start, max(bar, best.score))
         # A later rival has had more passes, so it must do better than a tie.
         if found.score > best.score + 2 * TIE:
@@ -101,4 +105,15 @@ def _race(
     if best.score < bar:
         return [steady, best, *others]
     # One that fails only by the margin is likely wrong, and so no reason to doubt `steady`.
-    return [best, *others, steady] if best.score > bar + sweep_margin(best) else [steady]
+    return [best, *others, steady] if best.score > bar + margin(best) else [steady]
+
+
+def _sweep_margin(steady: Posterior, found: Posterior) -> float:
+    """A scale that finds no quiet spells follows a sweep, and shrinks it where it is faint.
+
+    All that it has to offer then is the noise that it keeps out, with fewer degrees of freedom.
+    """
+    squares = found.inputs**2
+    acting = np.mean(squares > _QUIET**2 * squares.mean(axis=0), axis=0)
+    kept = np.minimum(found.freedom / steady.freedom, 1)
+    return ROUGHLY * float(found.freedom @ (acting**2 / (1.1 - kept)))

@@ -4,13 +4,14 @@ The log of each scale is a random walk, whose steps have the variance `wander`. 
 approximation prices that freedom. The path and the wander are both found by MacKay's steps.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from scipy.linalg.lapack import dptsv, dpttrf
 
 from forceid.core.system import Array
-from forceid.estimators.auto.evidence import ROUGHLY, Hypothesis, Observations, Posterior
+from forceid.estimators.auto.evidence import Hypothesis, Observations, Posterior
 
 _MOST_PASSES = 14
 _OUTLOOK = 4
@@ -19,53 +20,82 @@ _RELAXATION = 1.3
 """MacKay's steps fall short."""
 _FLUCTUATES = 0.85
 """The share of its price that a first step must promise. Steady noise promises about half."""
-_QUIET = 0.05
-"""Of a force's root mean square."""
-_LONGEST_STEP = 6.0
+_LONGEST_STEP, _DEEPEST_STEP = 6.0, 9.0
 """In log variance. Beyond it, the last pass says little of the next."""
 _MOST_WANDER = 2.0
 """A rougher path would give each sample a scale of its own, and fit the noise with it."""
 
 
-def climbed(observations: Observations, start: Hypothesis, bar: float) -> Posterior:
-    """The best on the way up, until nothing is gained or the score `bar` is out of reach.
+def climbed(
+    observations: Observations,
+    last: Posterior,
+    bar: float,
+    margin: Callable[[Posterior], float] | None = None,
+    least: float = 0.0,
+) -> Posterior:
+    """The best on the way up from `last`, until nothing is gained or `bar` is out of reach.
 
-    A first climb, which starts without a `wander`, must also be able to clear the `sweep_margin`.
-    The result has no `wander` if the force seems too steady to try.
+    The bar is raised by the `margin` of a scale that varies, and a gain below `least` is nothing.
+    A first climb starts without a `wander`, and ends without one if the force seems too steady.
     """
-    last = observations.posterior(start)
-    # From a constant scale, it may change by e with each free number.
-    wander = last.freedom / len(last.inputs) if start.wander is None else start.wander
+    start = last.hypothesis
+    wander = _first_wander(last) if start.wander is None else start.wander
     best = last = _priced(last, wander)
-    change, gain = _step(last, wander)
+    (change, gain), sinking = _step(last, wander), np.zeros(1)
     if start.wander is None:
         if gain < _FLUCTUATES * _price(last, wander):
             return replace(best, hypothesis=start)
         # The first promise falls far short, so a near miss gets a real step.
         gain = max(gain, last.freedom.sum() / _OUTLOOK)
     for _ in range(_MOST_PASSES):
-        owed = sweep_margin(best) if start.wander is None and best.hypothesis.varies else 0.0
-        if gain < last.negligible or best.score + _OUTLOOK * gain < bar + owed:
+        owed = margin(best) if margin and best.hypothesis.varies else 0.0
+        if gain < max(last.negligible, least) or best.score + _OUTLOOK * gain < bar + owed:
             break
         known, step = last.hypothesis, np.clip(last.step, -3, 3)
         step[: len(wander)] = 0.0
-        path = known.path + np.clip(_RELAXATION * change, -_LONGEST_STEP, _LONGEST_STEP)
+        change = np.clip(_RELAXATION * change, -_LONGEST_STEP, _LONGEST_STEP)
+        path = known.path + np.maximum(change + sinking, -_DEEPEST_STEP)
         found = observations.posterior(replace(known, levels=known.levels + step, path=path))
         wander = _rewandered(found, wander)
         found = _priced(found, wander)
         # One step may overshoot, but after two without a new best the climb is over.
         if found.score < best.score and last is not best:
             break
-        change, gain = _step(found, wander)[0], abs(found.score - last.score)
+        change, gain = _step(found, wander)[0], abs(found.score - best.score)
+        sinking = _sinking(found, last) * (found.score > best.score)
         best, last = max(best, found, key=lambda each: each.score), found
     return best
 
 
-def sweep_margin(found: Posterior) -> float:
-    """A scale that finds no quiet spells follows a sweep, and shrinks it where it is faint."""
-    squares = found.inputs**2
-    acting = np.mean(squares > _QUIET**2 * squares.mean(axis=0), axis=0)
-    return ROUGHLY * float(found.freedom @ acting**2)
+def _sinking(found: Posterior, last: Posterior) -> Array:
+    """What the quiet spells are to fall by, on top of MacKay's step.
+
+    Where there is only noise, A / B stays the same as the scale falls, so those steps never
+    lengthen. Samples of about the same scale are pooled, and the secant through their last two
+    steps says how far they have to go.
+    """
+    extra, moved = np.zeros(found.inputs.shape), found.hypothesis.path - last.hypothesis.path
+    for i, path in enumerate(found.hypothesis.path.T):
+        rungs = np.arange(path.min(), path.max() + 1, 0.5)
+        rung = np.rint(2 * (path - rungs[0])).astype(int)
+        weights = np.maximum(found.explained[:, i], 1e-12)
+        values = found.found[:, i], weights, last.found[:, i], last.explained[:, i].clip(0)
+        sums = [np.bincount(rung, v, len(rungs)) for v in (*values, weights * moved[:, i])]
+        A, B, old_A, old_B, fell = sums @ np.exp(-((rungs[:, None] - rungs) ** 2) / 8)
+        step, old = np.log((A + 0.3) / (B + 0.3)), np.log((old_A + 0.3) / (old_B + 0.3))
+        stretch = np.clip(-fell / B / np.maximum(step - old, 1e-9), _RELAXATION, 5) - _RELAXATION
+        extra[:, i] = np.interp(path, rungs, np.minimum(step, 0) * stretch)
+    return extra
+
+
+def first_step(found: Posterior) -> Array:
+    """MacKay's step from a constant scale."""
+    return _step(found, _first_wander(found))[0]
+
+
+def _first_wander(found: Posterior) -> Array:
+    """From a constant scale, it may change by e with each free number."""
+    return found.freedom / len(found.inputs)
 
 
 def cautious(best: Posterior) -> Hypothesis:
