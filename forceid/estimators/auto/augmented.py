@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
+from scipy.linalg.lapack import dgeqrf
 
 from forceid.core.system import Array
 from forceid.estimators.auto.plant import NODES, Plant
@@ -97,9 +97,10 @@ def first_state(
     loading = model.matrix[-std.shape[1] :, :n].T * np.sqrt(np.mean(std**2, axis=0))
     first = 0 if start.kind == "steady" else nx
     settled = _settled(model.matrix[first:n, first:n], loading[first:], plant.samples)
-    mean, root = np.zeros(n), np.pad(settled, ((first, 0), (0, 0)))
-    readings = block_diag(*(step.values[0, : len(step.following)] for step in form.steps))
-    forces = readings @ root[nx : nx + readings.shape[1]]
+    mean, root = np.zeros(n), np.vstack([np.zeros((first, settled.shape[1])), settled])
+    readings = [step.values[0, : len(step.following)] for step in form.steps]
+    priors = np.split(root[nx:], np.cumsum([len(reading) for reading in readings]))
+    forces = np.array([reading @ states for reading, states in zip(readings, priors, strict=False)])
     if start.kind == "unloaded":
         directions = forces / np.linalg.norm(forces, axis=1, keepdims=True)
         root -= root @ directions.T @ directions
@@ -119,9 +120,11 @@ def _settled(transition: Array, loading: Array, samples: int) -> Array:
         if root.shape[1] > 4 * len(root):
             root = _narrowed(root)
         transition = transition @ transition
+        if np.abs(transition).max() < 1e-30:
+            break
     return root
 
 
 def _narrowed(root: Array) -> Array:
     """A root of the same covariance with no more columns than rows."""
-    return np.transpose(np.linalg.qr(root.T, "r"))
+    return np.tril(dgeqrf(root.T)[0][: min(root.shape)].T)

@@ -65,7 +65,7 @@ class Periodogram:
         J = np.einsum("tlpi,tlpj->lij", pulls, self._responses) / len(pulls)
         # Where the sensors cannot tell two forces apart, rounding would leave I + J S singular.
         J *= 1 + _RIDGE * np.eye(m)
-        mixing = np.linalg.inv(np.eye(m) + J * spectra[:, None])
+        mixing = (np.linalg.inv if m > 1 else np.reciprocal)(np.eye(m) + J * spectra[:, None])
         precision = np.maximum(np.einsum("lij,lji->li", mixing, J).real, 1e-30 / spectra)
         power = np.zeros_like(spectra)
         for forces, residuals in self._transforms(last):

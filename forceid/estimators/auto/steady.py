@@ -12,6 +12,7 @@ from forceid.estimators.auto.evidence import TIE, Hypothesis, Observations, Post
 from forceid.estimators.auto.periodogram import Periodogram
 from forceid.estimators.auto.prior import Course, Prior
 from forceid.estimators.auto.start import DIFFUSE, rests
+from forceid.estimators.auto.variation import first_step
 from forceid.signals.noise import noise_std
 
 _MOST_PASSES = 15
@@ -49,11 +50,14 @@ def _most_noise(values: Array) -> float:
     return min(rough, 1.2 * float(np.sqrt(quietest))) or rough
 
 
-def steady_fits(periodogram: Periodogram, guess: Hypothesis) -> list[Posterior]:
+def steady_fits(
+    periodogram: Periodogram, guess: Hypothesis, may_vary: bool = False
+) -> list[Posterior]:
     """The best posterior, and for a force that may fill the band one with other noise.
 
     The top of such a force's spectrum can pass for noise. Where the evidence cannot tell, less
-    noise is the safer guess, since the force then stands above it everywhere.
+    noise is the safer guess, since the force then stands above it everywhere. That is not worth
+    finding out where the scale `may_vary` and its first step alone promises a clear lead.
     """
     observations = periodogram.observations
     pilot = observations.posterior(guess)
@@ -62,7 +66,7 @@ def steady_fits(periodogram: Periodogram, guess: Hypothesis) -> list[Posterior]:
         best = observations.posterior(replace(best.hypothesis, start=Start("static")))
         pilot = replace(pilot, hypothesis=replace(guess, start=Start("static")))
     best = _settled(periodogram, best, -np.inf)
-    if best.fullness < FULL:
+    if best.fullness < FULL or (may_vary and first_step(best)[1] > best.freedom.sum()):
         return [best]
     quiet = _settled(periodogram, _opening(periodogram, pilot, _QUIETER), best.score)
     if quiet.score < best.score - TIE:

@@ -1,4 +1,4 @@
-"""The liveliest stretch of a long record, on which the priors under a varying scale compete.
+"""The liveliest stretch of a long record, on which priors and courses are compared.
 
 Each pass under a varying scale costs several under a constant one, and a contest takes about 20.
 """
@@ -45,25 +45,29 @@ class Stretch:
     def observations(self) -> Observations:
         return self.whole.part(self.rows.start, self.rows.stop - self.rows.start)
 
-    def started(self, known: Hypothesis) -> Hypothesis:
+    def cut(self, known: Hypothesis) -> Hypothesis:
         """Within a record, the structure is already moving."""
+        known = replace(known, path=known.path[self.rows]) if known.varies else known
         return replace(known, start=Start("static", DIFFUSE)) if self.rows.start else known
 
-    def carried(self, winner: Posterior, constant: Hypothesis) -> Posterior:
-        """The whole record under the winner's paths, or under its `constant` scale if likelier.
+    def carried(self, winner: Posterior, leader: Hypothesis) -> Posterior:
+        """The whole record under the winner's paths, or under a constant scale if that is likelier.
 
         The stretch shows which scale a first step from the constant one leads to in the end.
+        The start and the noise under the constant one are those that the `leader` began with.
         """
-        plain, known = self.whole.posterior(constant), winner.hypothesis
+        known, m = winner.hypothesis, self.whole.plant.m
+        levels = np.append(known.levels[:m], leader.levels[m:])
+        plain = self.whole.posterior(replace(leader, form=known.form, levels=levels))
         blur = _BLUR / plain.fullness
-        steps = gaussian_filter1d(first_step(plain), blur, axis=0)
+        steps = gaussian_filter1d(first_step(plain)[0], blur, axis=0)
         # Too large a scale costs little, and too small a one at a sharp corner a great deal.
         ceiling = maximum_filter1d(known.path, 1 + int(blur), axis=0)
         order = np.argsort(steps[self.rows], axis=None)
         seen, scales = steps[self.rows].flat[order], isotonic_regression(ceiling.flat[order]).x
         path = np.interp(steps, seen, scales) + np.maximum(steps - seen[-1], 0)
         path[self.rows] = known.path
-        found = self.whole.posterior(replace(known, start=constant.start, path=path))
+        found = self.whole.posterior(replace(known, start=leader.start, path=path))
         return found if found.score > plain.score else plain
 
     def doubts(

@@ -3,8 +3,10 @@
 The spectrum of a whole record is a poor guide to such a force, so only Matérn priors compete.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -30,19 +32,18 @@ def under_varying_scale(
     observations, rivals = periodogram.observations, _rivals(periodogram, steady, guess)
     stretch = Stretch.liveliest(observations, steady)
     if stretch is None:
-        return _race(observations, steady, observations.posterior(rivals[0]), rivals[1:])
-    known, leader, *others = map(stretch.started, (steady.hypothesis, *rivals))
-    part = stretch.observations
-    winner, *losers = _race(part, part.posterior(known), part.posterior(leader), others)
+        return _race(observations, steady, observations.posterior(next(rivals)), rivals)
+    part, known = stretch.observations, (steady.hypothesis, next(rivals))
+    opponent, leader = (part.posterior(stretch.cut(each)) for each in known)
+    winner, *losers = _race(part, opponent, leader, rivals)
     if not winner.hypothesis.varies:
         return [steady]
-    (rival,) = (rival for rival in rivals if rival.form == winner.hypothesis.form)
-    best, *rest = _race(observations, steady, stretch.carried(winner, rival), [])
+    best, *rest = _race(observations, steady, stretch.carried(winner, known[1]), [])
     doubts = stretch.doubts(best, winner, losers) if best.hypothesis.varies else []
     return [best, *doubts, *rest]
 
 
-def _rivals(periodogram: Periodogram, steady: Posterior, guess: Hypothesis) -> list[Hypothesis]:
+def _rivals(periodogram: Periodogram, steady: Posterior, guess: Hypothesis) -> Iterator[Hypothesis]:
     observations, fitted = periodogram.observations, steady.hypothesis
     # A steady prior may explain the sharp corners of impacts by taking the noise for force.
     p = observations.measurements.shape[1]
@@ -50,18 +51,18 @@ def _rivals(periodogram: Periodogram, steady: Posterior, guess: Hypothesis) -> l
     noisier = replace(fitted, levels=raised)
     bins, white = periodogram.bins(steady, noisier), observations.split(raised)[1]
     white, blind = white if len(white) else np.full(len(bins), -np.inf), max(map(_blindness, bins))
-    shapes = [
+    shapes = (
         {i: _matern(each, white[i], order, lasts, blind) for i, each in enumerate(bins)}
         for order, lasts in _ORDERS
         if not (lasts and observations.plant.system.calibration)  # which knows no static load
-    ]
-    base = fitted
+    )
+    base, first = fitted, next(shapes)
     if np.max(raised - fitted.levels) > 1:
         base = max(
             (fitted, noisier),
-            key=lambda known: observations.evidence(with_priors(observations, known, shapes[0])),
+            key=lambda known: observations.evidence(with_priors(observations, known, first)),
         )
-    return [with_priors(observations, base, shape) for shape in shapes]
+    return (with_priors(observations, base, shape) for shape in chain([first], shapes))
 
 
 def _blindness(bins: Bins) -> float:
@@ -81,7 +82,7 @@ def _matern(bins: Bins, white: float, order: int, lasts: bool, blind: float) -> 
 
 
 def _race(
-    observations: Observations, steady: Posterior, leader: Posterior, rivals: list[Hypothesis]
+    observations: Observations, steady: Posterior, leader: Posterior, rivals: Iterable[Hypothesis]
 ) -> list[Posterior]:
     """The leader climbs from where it is, and each rival from the best path so far."""
     bar, m = steady.score + 2 * steady.negligible, observations.plant.m
@@ -89,10 +90,9 @@ def _race(
     # A path from a stretch has no rival left, and only needs mending where it is clearly off.
     least = 3 * steady.negligible * leader.hypothesis.varies
     best, others = climbed(observations, leader, bar, margin, least), []
-    for rival in rivals:
+    has_hope = best.score + ROUGHLY * steady.freedom.sum() >= bar
+    for rival in rivals if has_hope and best.hypothesis.wander is not None else ():
         known = best.hypothesis
-        if known.wander is None or best.score + ROUGHLY * steady.freedom.sum() < bar:
-            break
         if rival.form.priors[0].order > known.form.priors[0].order + 1:
             continue
         levels = np.append(rival.levels[:m], known.levels[m:])

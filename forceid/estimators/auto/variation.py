@@ -88,9 +88,9 @@ def _sinking(found: Posterior, last: Posterior) -> Array:
     return extra
 
 
-def first_step(found: Posterior) -> Array:
-    """MacKay's step from a constant scale."""
-    return _step(found, _first_wander(found))[0]
+def first_step(found: Posterior) -> tuple[Array, float]:
+    """MacKay's step from a constant scale, and the gain that it promises."""
+    return _step(found, _first_wander(found))
 
 
 def _first_wander(found: Posterior) -> Array:

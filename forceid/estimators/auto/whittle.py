@@ -155,39 +155,55 @@ def _cost(
     normal: Array,
 ) -> float:
     """Minus the log-likelihood. `normal` gets Fisher's information, and its slope as a last row."""
-    rates, n = _rates(values, lowest), len(values)
-    sizes, slopes, cost = np.exp(values), np.empty(n), 0.0
-    normal[:] = 0.0
-    mass = np.zeros(n)
-    if sizes[1] > 0:  # its prior is flat in the standard deviation, as in `evidence`
-        cost, normal[n, 1] = -values[1] / 2, 0.5
-    for b in range(len(angles)):
-        x = angles[b] ** 2
-        spectrum = sizes[0] * x**zeros
-        for i in range(0, n - 3, 2):
-            gap, width = rates[i] ** 2 - x, rates[i + 1]
-            inverse = 1 / (gap * gap + 4 * width * width * x)
-            spectrum *= inverse
-            slopes[3 + i] = -8 * width * x * inverse
-            slopes[2 + i] = -4 * gap * rates[i] * inverse + _NARROWEST * slopes[3 + i]
-        if n % 2:
-            inverse = 1 / (rates[-1] ** 2 + x)
-            spectrum *= inverse
-            slopes[-1] = -2 * rates[-1] * inverse
-        for i in range(2, n):
-            slopes[i] *= spectrum * sizes[i]
-        slopes[0], slopes[1] = spectrum, sizes[1]
-        inverse = 1 / (slopes[0] + sizes[1] + noise[b])
-        cost += counts[b] * (power[b] * inverse - np.log(inverse))
-        for i in range(n):
-            mass[i] += counts[b] * slopes[i]
-            slopes[i] *= inverse
-            normal[n, i] += counts[b] * (power[b] * inverse - 1) * slopes[i]
-            for j in range(i + 1):
-                normal[i, j] += counts[b] * slopes[i] * slopes[j]
+    rates, n, size = _rates(values, lowest), len(values), len(angles)
+    sizes, slopes, cost = np.exp(values), np.empty((n + 3, size)), 0.0
+    spectrum, weights, pulls, variances = slopes[0], slopes[n], slopes[n + 1], slopes[n + 2]
+    for b in range(size):
+        spectrum[b], slopes[1, b] = sizes[0], sizes[1]
+    for _ in range(zeros):
+        for b in range(size):
+            spectrum[b] *= angles[b] ** 2
+    for i in range(0, n - 3, 2):
+        centre, width, by_centre, by_width = rates[i], rates[i + 1], slopes[2 + i], slopes[3 + i]
+        for b in range(size):
+            x = angles[b] ** 2
+            inverse = 1 / ((centre**2 - x) ** 2 + 4 * width**2 * x)
+            spectrum[b] *= inverse
+            by_width[b] = -8 * width * x * inverse
+            by_centre[b] = -4 * (centre**2 - x) * centre * inverse + _NARROWEST * by_width[b]
+    if n % 2:
+        corner, by_corner = rates[-1], slopes[n - 1]
+        for b in range(size):
+            inverse = 1 / (corner**2 + angles[b] ** 2)
+            spectrum[b] *= inverse
+            by_corner[b] = -2 * corner * inverse
+    for i in range(2, n):
+        row, factor = slopes[i], sizes[i]
+        for b in range(size):
+            row[b] *= spectrum[b] * factor
+    mass = seen
+    for b in range(size):
+        variances[b] = spectrum[b] + sizes[1] + noise[b]
+        inverse = 1 / variances[b]
+        weights[b] = counts[b] * inverse**2
+        pulls[b] = counts[b] * (power[b] * inverse - 1) * inverse
+        cost += counts[b] * power[b] * inverse
+        mass += counts[b] * spectrum[b]
+    for b in range(size):
+        cost += counts[b] * np.log(variances[b])
     for i in range(n):
-        normal[n, i] -= _MODESTY * mass[i] / (mass[0] + seen) * (i != 1)
-    return cost + _MODESTY * np.log(mass[0] + seen)
+        row, modesty, total = slopes[i], _MODESTY / mass * (i != 1), 0.0
+        for b in range(size):
+            total += (pulls[b] - modesty * counts[b]) * row[b]
+        normal[n, i] = total
+        for j in range(i + 1):
+            other, total = slopes[j], 0.0
+            for b in range(size):
+                total += weights[b] * row[b] * other[b]
+            normal[i, j] = total
+    if sizes[1] > 0:  # its prior is flat in the standard deviation, as in `evidence`
+        cost, normal[n, 1] = cost - values[1] / 2, normal[n, 1] + 0.5
+    return cost + _MODESTY * np.log(mass)
 
 
 @kernel
