@@ -47,6 +47,9 @@ class Bins(NamedTuple):
         clear = counts @ (power * (power > 10 * noise))
         return cls(angles, counts, power, noise, float(clear + noise.min()))
 
+    def times(self, factor: float) -> Self:
+        return self.of(self.angles, self.counts, factor * self.power, factor * self.noise)
+
 
 @dataclass(frozen=True, eq=False)
 class Periodogram:

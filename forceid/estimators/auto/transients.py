@@ -21,6 +21,8 @@ _ORDERS = ((3, False), (3, True), (2, False), (4, False))
 """Of the priors, in the order of their turns, and whether their levels last."""
 _KNOWN = 1e-4
 """Of a force's power: its static part is known if to a hundredth of its size."""
+_LEFT_OUT = 0.02
+"""Of the most degrees of freedom that a force has."""
 _QUIET = 0.05
 """Of a force's root mean square."""
 
@@ -50,6 +52,7 @@ def _rivals(periodogram: Periodogram, steady: Posterior, guess: Hypothesis) -> I
     raised = np.append(fitted.levels[:-p], np.maximum(fitted.levels, guess.levels)[-p:])
     noisier = replace(fitted, levels=raised)
     bins, white = periodogram.bins(steady, noisier), observations.split(raised)[1]
+    bins = _revived(observations, steady, bins)
     white, blind = white if len(white) else np.full(len(bins), -np.inf), max(map(_blindness, bins))
     shapes = (
         {i: _matern(each, white[i], order, lasts, blind) for i, each in enumerate(bins)}
@@ -63,6 +66,19 @@ def _rivals(periodogram: Periodogram, steady: Posterior, guess: Hypothesis) -> I
             key=lambda known: observations.evidence(with_priors(observations, known, first)),
         )
     return (with_priors(observations, base, shape) for shape in chain([first], shapes))
+
+
+def _revived(observations: Observations, steady: Posterior, bins: list[Bins]) -> list[Bins]:
+    """A force that the steady fit left to another starts with that one's spectrum.
+
+    Forces that the sensors confuse at each frequency can still be told apart in time.
+    """
+    sizes, lead = observations.plant.input_sizes, int(steady.freedom.argmax())
+    left_out = (steady.freedom < _LEFT_OUT * steady.freedom[lead]) & observations.plant.seen
+    return [
+        bins[lead].times((sizes[i] / sizes[lead]) ** 2) if left_out[i] else own
+        for i, own in enumerate(bins)
+    ]
 
 
 def _blindness(bins: Bins) -> float:
