@@ -19,7 +19,8 @@ independent standard normal ξ.
 
 - R is diagonal, so the sensors update in turn. One with the row h sees φ = Sᵀh, and V = φᵀφ + R.
   Potter's update is S ← S (I − γφφᵀ) with γ = 1/(V + √(VR)). It is a change of variables:
-  ξ_before = φ e/V + (I − γφφᵀ) ξ_after.
+  ξ_before = φ e/V + (I − γφφᵀ) ξ_after. The φ of a group of sensors are found first, each
+  corrected for those before it, so that S is updated once for the group.
 - The prediction is S ← [F S, G √Q]: each process noise adds an entry to ξ. Only when the spare
   columns run out do Householder reflections fold S back, a further change of variables. The fold
   also drops any direction too faint for the sensors ever to notice, such as a mode that has died.

@@ -89,3 +89,7 @@ def test_a_broad_force_behind_an_anti_alias_filter_does_not_ring_a_mode_past_nyq
     sway += 1e-3 * sway.std() * rng.standard_normal(len(sway))
     result = forceid.estimate(ONE_MASS, sway, rate, ["displacement@1"], measured_force=force)
     assert result.mean_error() < 3
+
+
+def test_a_force_that_the_steady_fit_leaves_to_another_is_told_apart_in_time():
+    assert score(judge.case(208), "auto").error < 5

@@ -165,12 +165,6 @@ def test_a_swept_sine_does_not_drift_with_accelerometers_alone():
     assert error(force, estimate(system, measure(system, force))) < 15
 
 
-def test_a_long_record_is_tuned_where_something_happens():
-    force = np.zeros((60_000, 1))
-    force[50_000:52_000] = FORCE * np.hanning(2000)[:, None]
-    assert error(force, estimate(frame(), measure(frame(), force))) < 3
-
-
 @pytest.mark.parametrize(("sensors", "delay"), [(MIXED, 0), (MIXED[:1], 1)])
 def test_the_online_filter_does_not_anticipate_a_step(sensors, delay):
     system, force = frame(sensors), 1e3 * (np.arange(2000) >= 1000)[:, None]

@@ -35,8 +35,11 @@ class Stretch:
         if len(steady.inputs) < 3 * samples or whole.plant.system.is_time_varying:
             return None
         squares = steady.found[:, : whole.plant.m].sum(axis=1)
-        local = np.maximum(uniform_filter1d(squares, samples // 50), 1e-12 * squares.max())
-        usual = np.exp(uniform_filter1d(np.log(local), samples))
+        local = uniform_filter1d(squares, samples // 50)
+        # A gap must not pass for a quiet spell.
+        low = np.quantile(local[~np.isnan(whole.measurements).all(axis=1)], 0.1)
+        floor = max(low, 1e-12 * squares.max(), 1e-300)
+        usual = np.exp(uniform_filter1d(np.log(np.maximum(local, floor)), samples))
         middle = (uniform_filter1d(squares, samples // 2, mode="constant") / usual).argmax()
         first = int(np.clip(middle - samples // 2, 0, len(squares) - samples))
         return cls(whole, slice(first, first + samples))

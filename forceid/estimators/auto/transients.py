@@ -35,12 +35,12 @@ def under_varying_scale(
     stretch = Stretch.liveliest(observations, steady)
     if stretch is None:
         return _race(observations, steady, observations.posterior(next(rivals)), rivals)
-    part, known = stretch.observations, (steady.hypothesis, next(rivals))
-    opponent, leader = (part.posterior(stretch.cut(each)) for each in known)
-    winner, *losers = _race(part, opponent, leader, rivals)
+    part, leader = stretch.observations, next(rivals)
+    opponent = part.posterior(stretch.cut(steady.hypothesis))
+    winner, *losers = _race(part, opponent, part.posterior(stretch.cut(leader)), rivals)
     if not winner.hypothesis.varies:
         return [steady]
-    best, *rest = _race(observations, steady, stretch.carried(winner, known[1]), [])
+    best, *rest = _race(observations, steady, stretch.carried(winner, leader), [])
     doubts = stretch.doubts(best, winner, losers) if best.hypothesis.varies else []
     return [best, *doubts, *rest]
 

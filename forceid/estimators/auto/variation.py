@@ -47,6 +47,7 @@ def climbed(
             return replace(best, hypothesis=start)
         # The first promise falls far short, so a near miss gets a real step.
         gain = max(gain, last.freedom.sum() / _OUTLOOK)
+    gain += float((last.slope * last.step)[len(wander) :].sum()) / 2
     for _ in range(_MOST_PASSES):
         owed = margin(best) if margin and best.hypothesis.varies else 0.0
         if gain < max(last.negligible, least) or best.score + _OUTLOOK * gain < bar + owed:
