@@ -35,7 +35,7 @@ def climbed(
 ) -> Posterior:
     """The best on the way up from `last`, until nothing is gained or `bar` is out of reach.
 
-    The bar is raised by the `margin` of a scale that varies, and a gain below `least` is nothing.
+    Once cleared, the bar is raised by the `margin`, and a gain below `least` is nothing.
     A first climb starts without a `wander`, and ends without one if the force seems too steady.
     """
     start = last.hypothesis
@@ -49,7 +49,7 @@ def climbed(
         gain = max(gain, last.freedom.sum() / _OUTLOOK)
     gain += float((last.slope * last.step)[len(wander) :].sum()) / 2
     for _ in range(_MOST_PASSES):
-        owed = margin(best) if margin and best.hypothesis.varies else 0.0
+        owed = margin(best) if margin and best.score > bar else 0.0
         if gain < max(last.negligible, least) or best.score + _OUTLOOK * gain < bar + owed:
             break
         known, step = last.hypothesis, np.clip(last.step, -3, 3)
