@@ -74,26 +74,26 @@ class InputResult:
         seen = self.estimate[self._seen]
         return float(seen[np.argmax(np.abs(seen))]) if len(seen) else None
 
-    @property
+    @cached_property
     def prd_percent(self) -> float | None:
         """The papers' error, which includes the method's delay."""
         return None if self.true is None else metrics.prd(self.true, self.estimate)
 
-    @property
+    @cached_property
     def prd_aligned_percent(self) -> float | None:
         """The error with the method's delay of `delay` samples removed."""
         if self.true is None:
             return None
         return metrics.prd(*metrics.aligned(self.true, self.estimate, self.delay))
 
-    @property
+    @cached_property
     def peak_error_percent(self) -> float | None:
         """Over the observable samples."""
         if self.true is None:
             return None
         return metrics.peak_error(self.true[self._seen], self.estimate[self._seen])
 
-    @property
+    @cached_property
     def coverage_percent(self) -> float | None:
         """How many samples of the truth lie within the 95 % band."""
         if self.true is None or self.std is None:

@@ -126,7 +126,9 @@ def _tile_label(label: str) -> html.Div:
     return html.Div(explained(label), className="tile-label")
 
 
+@lru_cache(maxsize=256)
 def tile(label: str, value: str, detail: str = "", help: str = "", className: str = "") -> html.Div:
+    """Shared, like its label: half of a run's tiles are the same as the last run's."""
     return html.Div(
         [
             _tile_label(label),

@@ -1,5 +1,6 @@
 """The panels that edit a scenario."""
 
+import hashlib
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
@@ -26,14 +27,14 @@ _TIED = ("process_variance", "measurement_variance")
 def shape_of(settings: Sequence[Setting]) -> list[Any]:
     """All that decides the controls. The browser keeps values in step, but not a list's titles."""
     return [
-        (s.key, _text_of(s.spec), s.value if s.spec.widget == "list" else None) for s in settings
+        (s.key, _digest_of(s.spec), s.value if s.spec.widget == "list" else None) for s in settings
     ]
 
 
 @lru_cache(maxsize=1024)
-def _text_of(spec: Spec) -> str:
+def _digest_of(spec: Spec) -> str:
     """Every answer spells out each region's shape, and most specs are the same each time."""
-    return repr(spec)
+    return hashlib.sha256(repr(spec).encode()).hexdigest()[:12]
 
 
 def scenario_settings(scenario: Scenario, prefix: str = "scenario.") -> dict[str, list[Setting]]:

@@ -1,6 +1,7 @@
 """Words, symbols and numbers, set as a person reads them."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 from dash import html
@@ -34,6 +35,7 @@ def explained(text: str) -> list[Any]:
     return pieces
 
 
+@lru_cache(maxsize=512)
 def term(text: str, name: str, in_label: bool = False) -> html.Span:
     """A term `in_label` is explained when the label's control has the focus."""
     marks: dict[str, Any] = {"data-term": name} | ({} if in_label else {"tabIndex": 0})

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -53,8 +54,7 @@ class Section(BaseModel):
 
     @classmethod
     def spec(cls, name: str) -> Spec | None:
-        info = cls.model_fields.get(name)
-        return next((m for m in info.metadata if isinstance(m, Spec)), None) if info else None
+        return _specs(cls).get(name)
 
     @classmethod
     def section_type(cls, name: str, values: Any = None) -> "type[Section] | None":
@@ -64,6 +64,14 @@ class Section(BaseModel):
             if isinstance(candidate, type) and issubclass(candidate, Section):
                 return candidate
         return None
+
+
+@cache
+def _specs(section: type[Section]) -> dict[str, Spec | None]:
+    return {
+        name: next((m for m in info.metadata if isinstance(m, Spec)), None)
+        for name, info in section.model_fields.items()
+    }
 
 
 def _declare(default: Any, spec: Spec, **constraints: Any) -> Any:

@@ -1,6 +1,7 @@
 """The linear model that an estimator inverts."""
 
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -14,6 +15,8 @@ Complex = NDArray[np.complex128]
 Hold = Literal["zero", "first"]
 
 _LINES_AT_ONCE = 2048
+_MOST_REMEMBERED = 1024
+"""Entries of A. The exponential of one so small costs far more in calls than in arithmetic."""
 
 
 @dataclass(frozen=True)
@@ -206,7 +209,19 @@ def resolvent(A: Array, B: Array, C: Array, points: Complex) -> Complex:
     return response
 
 
-def _step_integrals(A: Array, h: float) -> tuple[Array, Array, Array]:
+def _step_integrals(A: Array, h: float) -> tuple[Array, ...]:
+    """A run samples its model several times, and a slider or a sweep the same one in each run."""
+    if A.size > _MOST_REMEMBERED:
+        return _van_loan(A, h)
+    return tuple(part.copy() for part in _remembered(A.tobytes(), A.shape, float(h)))
+
+
+@lru_cache(maxsize=256)
+def _remembered(entries: bytes, shape: tuple[int, ...], h: float) -> tuple[Array, Array, Array]:
+    return _van_loan(np.frombuffer(entries).reshape(shape), h)
+
+
+def _van_loan(A: Array, h: float) -> tuple[Array, Array, Array]:
     """exp(A h), and the responses to a unit and to a unit ramp over one step (Van Loan).
 
     A is balanced first: displacements and velocities of a stiff mode differ by many decades.

@@ -21,7 +21,7 @@ def animation(result: Result, truth: bool = True) -> dict[str, Any]:
     """
     scenario, simulation = result.scenario, result._simulation
     assert scenario is not None and simulation is not None
-    shown = np.unique(np.linspace(0, len(result.time) - 1, FRAMES).round().astype(int))
+    shown = np.linspace(0, len(result.time) - 1, min(FRAMES, len(result.time))).round().astype(int)
     frames = np.arange(result.record.samples)[result._findings.window][shown]
     elements = scenario.structure.sketch(scenario.sensors, result.record.time, simulation, frames)
     numbers: dict[Point, int] = {}
@@ -77,4 +77,5 @@ def _compact(values: Coordinate) -> Coordinate:
     if not isinstance(values, np.ndarray) and math.isfinite(values):
         return float(values)
     values = np.atleast_1d(values)
-    return float(values[0]) if (values == values[0]).all() else values
+    is_still = values[len(values) // 2] == values[0] and (values == values[0]).all()
+    return float(values[0]) if is_still else values

@@ -1,6 +1,6 @@
 """Lines and bands, thinned so that a long record stays quick and keeps its peaks."""
 
-import base64
+from binascii import b2a_base64
 from typing import Any
 
 import numpy as np
@@ -91,14 +91,22 @@ def packed(value: Any) -> Any:
         return [item if type(item) in _PLAIN else packed(item) for item in value]
     if not isinstance(value, np.ndarray):
         return value.item() if isinstance(value, np.generic) else value
-    sizes = np.abs(value)
-    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
-    # Single precision must neither overflow nor merge the values of a narrow range far from zero.
-    single = not sizes.size or (
-        1e-30 < (most := float(sizes.max())) < 1e30
-        and most - float(sizes.min()) > 1e-5 * most * sizes.size
-    )
-    dtype = "f4" if single else "f8"
-    data = base64.b64encode(value.astype(f"<{dtype}").tobytes()).decode()
+    dtype = "f4" if _suits_single_precision(np.abs(value).ravel()) else "f8"
+    data = b2a_base64(value.astype(f"<{dtype}").tobytes(), newline=False).decode()
     shape = {"shape": ",".join(map(str, value.shape))} if value.ndim > 1 else {}
     return {"dtype": dtype, "bdata": data, **shape}
+
+
+def _suits_single_precision(sizes: Array) -> bool:
+    """It must neither overflow nor merge the values of a narrow range far from zero."""
+    if not sizes.size:
+        return True
+    # Nearly always, the largest and any other value show this without a search for the smallest.
+    if _are_apart(float(sizes[sizes.size // 3]), float(sizes[sizes.argmax()]), sizes.size):
+        return True
+    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
+    return not sizes.size or _are_apart(float(sizes.min()), float(sizes.max()), sizes.size)
+
+
+def _are_apart(low: float, most: float, count: int) -> bool:
+    return low > 0 and 1e-30 < most < 1e30 and most - low > 1e-5 * most * count

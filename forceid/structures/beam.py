@@ -140,9 +140,8 @@ class Beam(Structure):
     def system(self, sensors: Sequence[Sensor], time: Array) -> LinearSystem:
         """Each higher mode is taken to be loaded about as much as the first, at random."""
         system = self._modal_system(sensors, 1, NO_ERROR)
-        whole = self._modal_system(sensors, REALISTIC_MODES, NO_ERROR).mechanics
-        assert system.mechanics is not None and whole is not None
-        flexibilities = whole.pickups / np.diag(whole.stiffness)
+        assert system.mechanics is not None
+        flexibilities = self._pickups(sensors, REALISTIC_MODES) / self._stiffnesses(REALISTIC_MODES)
         omitted = np.linalg.norm(flexibilities[:, 1:], axis=1, keepdims=True)
         return replace(system, mechanics=replace(system.mechanics, omitted=omitted))
 
@@ -208,18 +207,26 @@ class Beam(Structure):
             total += impact.force(time)[:, None] * self._shapes(impact.position, modes)
         return total
 
-    def _modal_system(
-        self, sensors: Sequence[Sensor], modes: int, factors: tuple[float, float, float]
-    ) -> LinearSystem:
-        """Modal mass ρL/2 and stiffness EI (nπ/L)⁴ L/2 (Chen and Lee, eq. 4 and 5)."""
-        wavenumbers = self._wavenumbers(modes)
-        M = np.eye(modes) * self.mass_per_length * self.span / 2
-        K = np.diag(self.bending_stiffness * wavenumbers**4 * self.span / 2)
-        C = self.mass_damping * M + self.stiffness_damping * K
+    def _stiffnesses(self, modes: int) -> Array:
+        """EI (nπ/L)⁴ L/2 (Chen and Lee, eq. 5)."""
+        return self.bending_stiffness * self._wavenumbers(modes) ** 4 * self.span / 2
+
+    def _pickups(self, sensors: Sequence[Sensor], modes: int) -> Array:
+        """What each sensor sees of each mode: its deflection or, for a gauge, its strain."""
         pickups = self._shapes(np.array([sensor.where for sensor in sensors], float), modes)
         for i, sensor in enumerate(sensors):
             if sensor.kind == "strain":
-                pickups[i] *= self.soffit_depth * wavenumbers**2
+                pickups[i] *= self.soffit_depth * self._wavenumbers(modes) ** 2
+        return pickups
+
+    def _modal_system(
+        self, sensors: Sequence[Sensor], modes: int, factors: tuple[float, float, float]
+    ) -> LinearSystem:
+        """Each mode's mass is ρL/2 (Chen and Lee, eq. 4)."""
+        M = np.eye(modes) * self.mass_per_length * self.span / 2
+        K = np.diag(self._stiffnesses(modes))
+        C = self.mass_damping * M + self.stiffness_damping * K
+        pickups = self._pickups(sensors, modes)
         inputs = tuple(Channel(f"F{n + 1}" if n else "F", "N", "force") for n in range(modes))
         mass, damping, stiffness = factors
         return second_order_system(
