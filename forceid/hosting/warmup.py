@@ -63,11 +63,17 @@ def use_one_blas_thread() -> None:
 
 def _all_load() -> bool:
     try:
-        with compiled_only():
-            rehearsal.every_run()
+        _load_all()
     except NotCompiledError:
         return False
     return True
+
+
+@cache
+def _load_all() -> None:
+    """Once is enough, for this process and for those that it forks."""
+    with compiled_only():
+        rehearsal.every_run()
 
 
 def _compile_behind() -> None:

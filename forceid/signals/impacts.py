@@ -15,7 +15,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from forceid.core.metrics import Z_95
 from forceid.core.system import Array
@@ -175,6 +174,8 @@ def _levels(flanks: Array) -> tuple[Array, Array]:
 
 def _peaks(force: Array) -> Array:
     """A row for each prominent peak: its value, and its centre and width at half height."""
+    from scipy.signal import find_peaks
+
     rows, means, block = [np.empty((0, 3))], force, 1
     least = _SMALLEST * np.ptp(force)
     while block <= _LONGEST * len(force):

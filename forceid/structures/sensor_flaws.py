@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.signal import lfilter
 
 from forceid.core.system import Array, Channel
 
@@ -92,6 +91,8 @@ def with_flaw(
         case "hum":
             z = z + _HUM * signal * 2**0.5 * np.sin(2 * np.pi * (_MAINS * time + rng.random()))
         case "coloured_noise":
+            from scipy.signal import lfilter
+
             noise = lfilter([1.0], [1.0, -_MEMORY], rng.standard_normal(samples))
             z = z + _COLOURED * signal * noise / np.sqrt(np.mean(noise**2))
     flawed[:, column] = z

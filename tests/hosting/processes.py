@@ -70,8 +70,17 @@ class Running:
         self.process.wait()
 
     def web_workers(self):
-        parent = psutil.Process(self.process.pid)
-        return [child for child in parent.children() if child.cmdline() == parent.cmdline()]
+        children = psutil.Process(self.process.pid).children()
+        return [child for child in children if not _leads_a_session(child)]
+
+    def starter(self):
+        (found,) = filter(_leads_a_session, psutil.Process(self.process.pid).children())
+        return found
+
+
+def _leads_a_session(process):
+    with suppress(ProcessLookupError):
+        return os.getsid(process.pid) == process.pid
 
 
 @contextmanager

@@ -9,11 +9,13 @@ from dash import Input, Output, dcc, html
 
 from callbacks.jobs import register_job
 from forceid.core.errors import InputError
-from forceid.hosting import uploads
+from forceid.hosting import rehearsal, uploads
 from forceid.hosting.web import create_dash
 from layouts.jobs import job_panel, server_notice
 
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
+# The toy runs no estimator, so its servers and workers have no kernel to get ready.
+rehearsal.opening_run = rehearsal.every_run = lambda: None
 
 
 def square(task):

@@ -3,14 +3,19 @@
 Any web worker asks for a job by writing its id to the starter's standard input. A write that
 short is atomic, so the workers share the pipe that they inherit. When the last of them has gone,
 the starter ends its jobs and itself.
+
+The first starter is a fork of the server, which has just warmed up and has no threads yet. One
+that replaces it is a new interpreter, since by then there are threads.
 """
 
 import gc
 import importlib
+import logging
 import os
 import pickle
 import subprocess
 import sys
+import threading
 from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
@@ -29,6 +34,8 @@ from forceid.hosting.store import UnavailableError, store
 from forceid.hosting.warmup import warm_up
 from forceid.studies.parallel import map_on_threads
 
+log = logging.getLogger("forceid.jobs")
+
 _NICENESS = 10
 
 
@@ -37,13 +44,12 @@ class Starter:
 
     def __init__(self, modules: list[str]) -> None:
         reading, self._pipe = os.pipe()
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"import {__name__} as starter; starter.main()", *modules],
-            stdin=reading,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            # Ctrl+C is for the server, which then stops the starter.
-            start_new_session=True,
-        )
+        # Either has a session of its own: Ctrl+C is for the server, which then stops the starter.
+        if threading.active_count() == 1:
+            self._pid = _fork(reading, self._pipe)
+        else:
+            self._process = _spawn(reading, modules)
+            self._pid = self._process.pid
         os.close(reading)
 
     def ask(self, work: Work, ticket: Ticket, request: dict[str, Any]) -> None:
@@ -51,8 +57,32 @@ class Starter:
         order = pickle.dumps((work, ticket, request))
         store().set(f"order:{ticket.id}", order, settings().job_seconds + job_queue.SILENCE)
         # Until it has a process of its own, the job lives as long as the starter does.
-        job_queue.attach(ticket.id, self._process.pid)
+        job_queue.attach(ticket.id, self._pid)
         os.write(self._pipe, ticket.id.encode())
+
+
+def _fork(reading: int, writing: int) -> int:
+    if pid := os.fork():
+        return pid
+    try:
+        os.setsid()
+        os.close(writing)
+        os.dup2(reading, 0)
+        os.close(reading)
+        main([])
+    except Exception:
+        log.exception("The jobs' starter failed")
+    finally:
+        os._exit(0)
+
+
+def _spawn(reading: int, modules: list[str]) -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", f"import {__name__} as starter; starter.main({modules!r})"],
+        stdin=reading,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        start_new_session=True,
+    )
 
 
 def make_manager() -> DiskcacheManager:
@@ -67,9 +97,10 @@ def start(manager: DiskcacheManager, work: Work, ticket: Ticket, request: dict[s
     job_queue.attach(ticket.id, pid)
 
 
-def main() -> None:
+def main(modules: list[str]) -> None:
+    """`modules` hold the jobs' work, and are imported once for all of them."""
     logs.configure()
-    for module in sys.argv[1:]:
+    for module in modules:
         importlib.import_module(module)
     modules_of("forceid.studies")
     warm_up()
