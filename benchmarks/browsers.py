@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import forceid
+from benchmarks.classroom_line import Line
 from tests.dashboard.calls import request_for
 
 BEAM = forceid.preset("beam-one-impact")
@@ -20,6 +21,7 @@ REPAINT_SECONDS = 0.08
 _READABLE_SECONDS, _PAUSES_BETWEEN_FIGURES = 0.2, 4
 _COURTESY, _FADING, _LONGEST_PAUSE = 10, 0.9, 0.4
 _PATIENCE = 10.0
+_BLANK = "the slider's value"
 # What a browser sends to a server on plain HTTP.
 _HEAD = (
     b"POST /_dash-update-component HTTP/1.1\r\nHost: class\r\nContent-Type: application/json\r\n"
@@ -48,10 +50,13 @@ class Browser:
         self._shapes: dict[str, str] = {}
         self._draw = random.Random(number)
         self._pause = 0.0
-        self._streams: tuple[asyncio.StreamReader, asyncio.StreamWriter] | None = None
+        self._line: Line | None = None
+        self._bodies: dict[str | None, list[bytes]] = {}
+        """For each kind of answer, the request before and after the slider's value."""
 
     async def open(self) -> None:
         self._shapes |= (await self._change()).outputs()["workbench-update"]["data"]["shapes"]
+        self._bodies.clear()
 
     async def work(self, seconds: float, period: float = PERIOD) -> list[Reply]:
         """One change at a random moment of each period."""
@@ -79,35 +84,39 @@ class Browser:
         return [*replies, await self._change()]
 
     def close(self) -> None:
-        if self._streams:
-            self._streams[1].close()
-        self._streams = None
+        if self._line:
+            self._line.transport.close()
+        self._line = None
 
     async def _change(self, **marks: str) -> Reply:
-        noise = self._scenario["noise"] | {"process_variance": 10 ** self._draw.uniform(4, 11)}
-        draft = {"scenario": self._scenario | {"noise": noise}, **marks}
-        values = {"workbench-draft": draft, "workbench-shapes": self._shapes}
-        body, began = json.dumps(request_for(self._callback, values)).encode(), time.perf_counter()
+        variance = 10 ** self._draw.uniform(4, 11)
+        draft = self._draft(variance, marks)
+        if (key := marks.get("passing")) not in self._bodies:
+            values = {"workbench-draft": self._draft(_BLANK, marks)}
+            request = request_for(self._callback, values | {"workbench-shapes": self._shapes})
+            self._bodies[key] = json.dumps(request).encode().split(json.dumps(_BLANK).encode())
+        body, began = repr(variance).encode().join(self._bodies[key]), time.perf_counter()
         try:
             async with asyncio.timeout(_PATIENCE):
-                packed = await self._post(body)
-        except (OSError, EOFError):
-            packed = None
+                packed, ended = await self._post(body)
+        except OSError:
+            packed, ended = None, time.perf_counter()
             self.close()
-        return Reply(time.perf_counter() - began, draft, packed)
+        return Reply(ended - began, draft, packed)
 
-    async def _post(self, body: bytes) -> bytes | None:
-        if self._streams is None or self._streams[0].at_eof():
-            self.close()
-            self._streams = await asyncio.open_connection("127.0.0.1", self._port, limit=2**20)
-        reader, writer = self._streams
-        writer.write(_HEAD % (self._number, len(body)) + body)
-        head = (await reader.readuntil(b"\r\n\r\n")).lower()
-        length = re.search(rb"content-length: (\d+)", head)
-        packed = await reader.readexactly(int(length[1]) if length else 0)
+    def _draft(self, variance: float | str, marks: dict[str, str]) -> dict[str, Any]:
+        noise = self._scenario["noise"] | {"process_variance": variance}
+        return {"scenario": self._scenario | {"noise": noise}, **marks}
+
+    async def _post(self, body: bytes) -> tuple[bytes | None, float]:
+        """The answer, and the moment when all of it had come."""
+        if self._line is None or self._line.transport.is_closing():
+            loop = asyncio.get_running_loop()
+            self._line = (await loop.create_connection(Line, "127.0.0.1", self._port))[1]
+        head, packed, ended = await self._line.ask(_HEAD % (self._number, len(body)) + body)
         queued = re.search(rb"queue;dur=(\d+)", head)
         wanted = _COURTESY * int(queued[1]) / 1e3 if queued else 0.0
         self._pause = min(max(wanted, _FADING * self._pause), _LONGEST_PAUSE)
         if b"connection: close" in head:
             self.close()
-        return packed if head.startswith(b"http/1.1 200") else None
+        return packed if head.startswith(b"http/1.1 200") else None, ended

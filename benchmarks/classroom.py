@@ -4,14 +4,16 @@ Everything stays on loopback, and every load is bounded in users and in time.
 """
 
 import asyncio
+import gc
 import json
 import socket
 import tempfile
 import time
-from collections.abc import Awaitable, Iterable, Iterator
+from collections.abc import Awaitable, Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -64,7 +66,12 @@ def _processor_seconds() -> np.ndarray:
 
 async def _measure(name: str, users: Iterable[Awaitable[list[Reply]]]) -> Load:
     began, before = time.monotonic(), _processor_seconds()
-    each = await asyncio.gather(*users)
+    # A collection here would stop every browser's answer, and count as the server's delay.
+    gc.disable()
+    try:
+        each = await asyncio.gather(*users)
+    finally:
+        gc.enable()
     replies = [reply for own in each for reply in own]
     used, stolen = _processor_seconds() - before
     load = Load(name, len(each), replies, time.monotonic() - began, stolen / (used + stolen))
@@ -135,14 +142,38 @@ async def _loads(server: Any) -> tuple[list[tuple[Load, Load]], list[float]]:
         await _measure("Dragging", (each.drag(SECONDS) for each in browsers[:count]))
         for count in (1, DRAGGERS)
     ]
-    for count in range(USERS + STEP, MOST_USERS + 1, STEP):
-        loads.append(await changing("Changing", count))
-        if not _is_carried(loads[-1], alone):
-            break
+    loads += await _search(partial(changing, "Changing"), loads[1], alone)
     for browser in browsers:
         browser.close()
     pairs = [(load, alone) for load in loads] + [(load, drags[0]) for load in drags]
     return pairs, [*sizes, megabytes()]
+
+
+async def _search(
+    changing: Callable[[int], Awaitable[Load]], first: Load, alone: Load
+) -> list[Load]:
+    """More users for as long as they are carried or, if the `first` load is not, fewer until so."""
+    upward = _is_carried(first, alone)
+    more, fewer = range(first.users, MOST_USERS + 1, STEP), range(first.users, 0, -STEP)
+    loads = []
+    for count in (more if upward else fewer)[1:]:
+        loads.append(await changing(count))
+        if _is_carried(loads[-1], alone) != upward:
+            break
+    return loads
+
+
+def _most_users(pairs: list[tuple[Load, Load]]) -> str:
+    """Where the search ended. One user alone is the yardstick, and no finding."""
+    tried = [
+        (load, alone) for load, alone in pairs if load.name == "Changing" and load is not alone
+    ]
+    carried = [load.users for load, alone in tried if _is_carried(load, alone)]
+    if not carried:
+        return f"**fewer than {min(load.users for load, _ in tried)}**"
+    if len(carried) == len(tried):
+        return f"**at least {max(carried)}**, the most that were tried"
+    return f"**{max(carried)}**"
 
 
 def _is_carried(load: Load, alone: Load) -> bool:
@@ -176,7 +207,6 @@ def report() -> str:
         ]
         for load, alone in pairs
     ]
-    most = max(a.users for a, alone in pairs if a.name == "Changing" and _is_carried(a, alone))
     wrong, checked = map(sum, zip(*(_wrong(load) for load, _ in pairs), strict=True))
     header = ["Load", "Users", "Answers a second", "Failed", "95th percentile, ms", "Over one user"]
     header.append("Stolen, %")
@@ -191,9 +221,9 @@ def report() -> str:
         "Stolen time is processor time that the virtual machine wanted and its host withheld.\n\n"
         f"{table(header, rows)}\n\n"
         f"In steps of {STEP}, the most users with no failure and a 95th percentile within "
-        f"{CARRIED} times one user's is **{most}**. Of {checked:,} answers checked against the "
-        f"library, {wrong} differed. The web workers held {sizes[0]:.0f} MB after the first load "
-        f"and {sizes[1]:.0f} MB after the last."
+        f"{CARRIED} times one user's is {_most_users(pairs)}. Of {checked:,} answers checked "
+        f"against the library, {wrong} differed. The web workers held {sizes[0]:.0f} MB after the "
+        f"first load and {sizes[1]:.0f} MB after the last."
     )
 
 
