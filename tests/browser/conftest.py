@@ -13,9 +13,21 @@ from playwright.sync_api import expect, sync_playwright
 import forceid
 from tests.browser import driving as user
 from tests.dashboard.server import shared_url
+from tests.hosting.processes import free_port
 
 expect.set_options(timeout=30_000)
 LAPTOP = {"width": 1440, "height": 900}
+_FLAGS = [
+    "--process-per-site",
+    # A page lives for seconds here, too briefly to repay V8's last compiler or a small heap.
+    "--js-flags=--no-turbofan --min-semi-space-size=64",
+]
+# An answer that is still on its way must not be stored afterwards.
+_FORGET = """() => {
+    if (location.protocol !== "http:") return;
+    for (const storage of [localStorage, sessionStorage]) storage.clear();
+    Storage.prototype.setItem = () => {};
+}"""
 
 
 @pytest.fixture(scope="session")
@@ -27,21 +39,28 @@ def base_url(pytestconfig, tmp_path_factory):
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=_find_chromium(playwright))
+        chromium = playwright.chromium.launch(
+            executable_path=_find_chromium(playwright), args=_FLAGS
+        )
         yield chromium
         chromium.close()
 
 
 @pytest.fixture(scope="session")
-def window(browser):
-    """One window for most tests: it spares each the cost of opening one and of compiling Plotly."""
+def tab(browser):
+    """One tab for most tests, in one process, which so compiles Plotly only once.
+
+    An empty page of the servers' host keeps that process alive from one test to the next.
+    """
     context = browser.new_context(viewport=LAPTOP)
-    context.new_page()
-    return context
+    keeper = context.new_page()
+    keeper.route("**", lambda route: route.fulfill(body=""))
+    keeper.goto(f"http://127.0.0.1:{free_port()}")
+    return _watched(context.new_page())
 
 
 @pytest.fixture
-def new_page(browser, window):
+def new_page(browser, tab):
     """Opens a page with no cookie, with Playwright's context options. A second has its own browser.
 
     A test that provokes errors checks and then clears the list `page.problems`.
@@ -49,19 +68,21 @@ def new_page(browser, window):
     pages = []
 
     def open_page(**options):
-        alone = pages or options
-        context = browser.new_context(**{"viewport": LAPTOP, **options}) if alone else window
-        pages.append(_watched(context.new_page()))
+        if pages or options:
+            context = browser.new_context(**{"viewport": LAPTOP, **options})
+            pages.append(_watched(context.new_page()))
+        else:
+            tab.problems.clear()
+            pages.append(tab)
         return pages[-1]
 
     yield open_page
     problems = [problem for page in pages for problem in page.problems]
     for page in pages:
-        if page.context is window:
-            page.evaluate("() => location.protocol === 'http:' && localStorage.clear()")
-        (page if page.context is window else page.context).close()
-    window.clear_cookies()
-    window.set_offline(False)
+        if page is tab:
+            _reset(page)
+        else:
+            page.context.close()
     assert not problems
 
 
@@ -76,6 +97,19 @@ def bench(page, base_url):
     page.goto(base_url)
     user.expect_run(page, forceid.preset("beam-one-impact"))
     return page
+
+
+def _reset(page):
+    """Undo all that a test may have done to the tab."""
+    page.unroute_all(behavior="ignoreErrors")
+    page.evaluate(_FORGET)
+    page.goto("about:blank")
+    page.context.clear_cookies()
+    page.context.set_offline(False)
+    page.mouse.move(0, 0)
+    page.mouse.up()
+    page.emulate_media(color_scheme="light")
+    page.set_viewport_size(LAPTOP)
 
 
 def _watched(page):

@@ -54,7 +54,8 @@ def test_from_upload_to_export(data, tmp_path):
     user.choose(data, f"roles.matrices.{tag}.kind", "Displacement")
     user.enter(data, f"units.{tag}", "mm")
     expect(data.get_by_text("Converted from mm to m")).to_be_visible()
-    peak = user.tile(data, "Peak of F1").inner_text(timeout=SLOW)
+    # The estimate from before the unit was given, in kN, stays until the new one is ready.
+    peak = user.tile(data, "Peak of F1").filter(has_not_text="kN").inner_text(timeout=SLOW)
     assert float(peak.removesuffix(" N")) == pytest.approx(50, abs=0.5)
     assert "#" not in data.url
 

@@ -38,7 +38,7 @@ def open_study(page, url, samples):
     scenario = forceid.preset("axles").updated({"time_step": 0.01}).to_dict()
     study = {"scenario": scenario, "fields": {"terms": 3}, "samples": samples}
     page.goto(f"{url}/uncertainty#{to_link(study)}")
-    page.wait_for_selector("#uncertainty-spread .trace", timeout=11_000_000)
+    page.wait_for_selector("#uncertainty-spread .trace", timeout=120_000)
 
 
 def start_monte_carlo(page):
@@ -46,9 +46,8 @@ def start_monte_carlo(page):
     expect(page.locator("#uncertainty-status")).to_contain_text("%", timeout=60_000)
 
 
-def test_sweep_and_monte_carlo_are_the_same_on_celery_as_on_one_machine(new_page, site, base_url):
+def test_sweep_and_monte_carlo_are_the_same_on_celery_as_on_one_machine(page, site, base_url):
     def tables(url):
-        page = new_page()
         open_study(page, url, 200)
         errors = page.locator("#uncertainty-errors")
         without_monte_carlo = errors.text_content()

@@ -106,15 +106,14 @@ def test_uncertainty_opens_on_its_answer_and_monte_carlo_outlasts_a_detour(page,
     expect(page.get_by_role("row", name="I2PEM 25")).to_be_visible(timeout=SLOW)
     user.button(page, "Run Monte Carlo").click()
     expect(user.button(page, "Cancel")).to_be_visible()
-    started = []
-    page.on(
-        "request", lambda request: request.url.endswith("jobs/uncertainty") and started.append(1)
-    )
+    asked = []
+    page.on("request", note := lambda request: asked.append(request.url))
     user.visit(page, "Your data")
     expect(page.get_by_text("Drop a measured record")).to_be_visible()
     user.visit(page, "Uncertainty")
     expect(page.get_by_role("row", name="Monte Carlo, its sampling error 40")).to_be_visible(
         timeout=SLOW
     )
-    assert not started
+    page.remove_listener("request", note)
+    assert asked and not any(url.endswith("jobs/uncertainty") for url in asked)
     assert user.download(page, "Moments as CSV")[1].startswith(b"time_s,front_m1,front_m2")
