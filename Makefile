@@ -3,24 +3,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 OLDEST := build/oldest
-SPREAD := --numprocesses auto --maxprocesses 4 --dist loadfile
+SPREAD := --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 .PHONY: run test test-oldest check
 
 run: .venv/installed
 	$(BIN)/forceid serve $(ARGS)
 
-# The kernels are compiled first, or every test process would compile them at the same time.
 test: .venv/installed-dev
-	$(BIN)/python -c 'from forceid.hosting.warmup import warm_up; warm_up()'
 	OMP_NUM_THREADS=1 $(BIN)/pytest $(SPREAD) $(ARGS)
 
 # The same tests with each dependency at the lower bound in pyproject.toml. Needs Python 3.11.
 test-oldest: $(OLDEST)/installed
-	$(OLDEST)/bin/python -c 'from forceid.hosting.warmup import warm_up; warm_up()'
 	OMP_NUM_THREADS=1 $(OLDEST)/bin/pytest $(SPREAD) $(ARGS)
 
 test-oldest: export NUMBA_CACHE_DIR := $(abspath $(OLDEST))/numba
+
+# The tests start Python dozens of times, and each start would otherwise compile the source.
+test test-oldest: export PYTHONDONTWRITEBYTECODE :=
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -9,6 +9,8 @@ from playwright.sync_api import expect
 
 from tests.hosting.processes import TOY, pid_in, serving
 
+pytestmark = pytest.mark.no_kernels
+
 
 @pytest.fixture(scope="module")
 def toy(tmp_path_factory):

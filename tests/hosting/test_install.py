@@ -8,6 +8,8 @@ import pytest
 
 from tests.hosting.processes import ROOT
 
+pytestmark = pytest.mark.no_kernels
+
 # Through Flask's test client, since a real start would compile every kernel again.
 VISIT = """
 import os, re, sys

@@ -19,6 +19,8 @@ from tests.hosting.processes import (
     wait_for,
 )
 
+pytestmark = pytest.mark.no_kernels
+
 LIMITS = {"jobs": 2, "queue_length": 2, "job_seconds": 12, "abandoned_seconds": 5}
 
 
@@ -32,8 +34,6 @@ def site(request, tmp_path_factory):
             worker = stack.enter_context(celery_worker(folder, (*TOY, "worker"), **limits))
         server = stack.enter_context(serving(folder, (*TOY, "serve"), **limits))
         server.compute = worker or server
-        # The first job waits for its starter to warm up, for longer than a silent browser is given.
-        Client(server).run()
         yield server
 
 

@@ -18,6 +18,8 @@ from tests.hosting.processes import (
     wait_for,
 )
 
+pytestmark = pytest.mark.no_kernels
+
 
 def squares(results):
     return [result["square"] for result in results]

@@ -13,6 +13,8 @@ from forceid.hosting.store import store
 from tests.hosting.certificates import Authority
 from tests.hosting.processes import FORCEID, ROOT, free_port, redis_server
 
+pytestmark = pytest.mark.no_kernels
+
 
 @pytest.fixture(scope="module")
 def authority(tmp_path_factory):

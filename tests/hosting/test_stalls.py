@@ -18,6 +18,8 @@ from tests.hosting.client import Client
 from tests.hosting.loops import run_to_end
 from tests.hosting.processes import TOY, serving, wait_for
 
+pytestmark = pytest.mark.no_kernels
+
 STALL = 3
 UPLOAD = b"POST /upload HTTP/1.1\r\nHost: x\r\nContent-Length: 1000000\r\n\r\n"
 BEGINNINGS = {

@@ -10,6 +10,8 @@ import pytest
 from tests.hosting.client import Client
 from tests.hosting.processes import FORCEID, ROOT, TOY, pid_in, serving, wait_for
 
+pytestmark = pytest.mark.no_kernels
+
 LIMITS = {"upload_bytes": 100_000, "request_bytes": 20_000}
 
 
@@ -90,13 +92,9 @@ def test_log_locates_a_failure_without_quoting_the_user(site, client):
 
 
 def test_jobs_still_start_after_their_starter_dies(site, client):
-    for child in psutil.Process(site.process.pid).children():
-        if "starter" in " ".join(child.cmdline()):
-            child.kill()
-            child.wait(30)
-            break
-    else:
-        pytest.fail("the server has no starter")
+    starter = site.starter()
+    starter.kill()
+    starter.wait(30)
     assert client.run(echo=1)["value"]["echo"] == 1
 
 
