@@ -93,6 +93,7 @@ def test_log_locates_a_failure_without_quoting_the_user(site, client):
 
 def test_jobs_still_start_after_their_starter_dies(site, client):
     starter = site.starter()
+    assert starter.cmdline() == site.family()[0].cmdline(), "the first is a fork of the server"
     starter.kill()
     starter.wait(30)
     assert client.run(echo=1)["value"]["echo"] == 1
