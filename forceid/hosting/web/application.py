@@ -13,7 +13,7 @@ from flask import Response, jsonify
 from forceid.hosting import logs, settings
 from forceid.hosting.store import UnavailableError, store
 from forceid.hosting.warmup import warm_up, warm_up_workbench
-from forceid.hosting.web import encoding, jobs, requests, responses, upload_route
+from forceid.hosting.web import jobs, requests, responses, upload_route
 from forceid.hosting.web.launchers import Launcher, make_launcher
 from forceid.hosting.web.prefix import accept_prefix
 
@@ -42,7 +42,6 @@ def create_dash(
     server.wsgi_app = accept_prefix(server.wsgi_app, settings().url_prefix)
     server.before_request(host.start_housekeeping)
     server.add_url_rule("/healthz", view_func=host.health)
-    encoding.install()
     responses.install(app)
     requests.install(server, paths)
     jobs.install(server, launcher)
