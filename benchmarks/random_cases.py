@@ -12,7 +12,7 @@ from benchmarks.measure import table
 from tests.oracles import judge
 
 # For reporting only: develop on seeds 0 to 999.
-SEEDS = range(70_000, 70_304)
+SEEDS = range(80_000, 80_304)
 STRETCH = 5
 # Longer originals would take hours.
 LONGEST_STRETCHED = 4000

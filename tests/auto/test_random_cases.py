@@ -92,4 +92,4 @@ def test_a_broad_force_behind_an_anti_alias_filter_does_not_ring_a_mode_past_nyq
 
 
 def test_a_force_that_the_steady_fit_leaves_to_another_is_told_apart_in_time():
-    assert score(judge.case(208), "auto").error < 5
+    assert score(judge.case(176), "auto").error < 5

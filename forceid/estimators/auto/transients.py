@@ -21,7 +21,7 @@ _ORDERS = ((3, False), (3, True), (2, False), (4, False))
 """Of the priors, in the order of their turns, and whether their levels last."""
 _KNOWN = 1e-4
 """Of a force's power: its static part is known if to a hundredth of its size."""
-_LEFT_OUT = 0.02
+_LEFT_OUT = 0.1
 """Of the most degrees of freedom that a force has."""
 _QUIET = 0.05
 """Of a force's root mean square."""
@@ -30,12 +30,35 @@ _QUIET = 0.05
 def under_varying_scale(
     periodogram: Periodogram, steady: Posterior, guess: Hypothesis
 ) -> list[Posterior]:
-    """The posteriors that were tried and `steady`, the best first."""
-    observations, rivals = periodogram.observations, _rivals(periodogram, steady, guess)
-    stretch = Stretch.liveliest(observations, steady)
+    """The posteriors that were tried and `steady`, the best first.
+
+    Forces that the sensors confuse at each frequency can still be told apart in time. So one that
+    is left out gets a second chance, with the spectrum of the one that may have taken its part.
+    """
+    observations, fitted = periodogram.observations, steady.hypothesis
+    # A steady prior may explain the sharp corners of impacts by taking the noise for force.
+    p, plant = observations.measurements.shape[1], observations.plant
+    raised = np.append(fitted.levels[:-p], np.maximum(fitted.levels, guess.levels)[-p:])
+    noisier = replace(fitted, levels=raised)
+    bins = periodogram.bins(steady, noisier)
+    found = _contest(observations, steady, _rivals(observations, bins, fitted, noisier))
+    freedom, lead = found[0].freedom, int(found[0].freedom.argmax())
+    left_out = np.flatnonzero((freedom < _LEFT_OUT * freedom[lead]) & plant.seen)
+    if not len(left_out):
+        return found
+    for i in left_out:
+        bins[i] = bins[lead].times((plant.input_sizes[i] / plant.input_sizes[lead]) ** 2)
+    again = _contest(observations, steady, _rivals(observations, bins, fitted, noisier))
+    return max(found, again, key=lambda each: each[0].score)
+
+
+def _contest(
+    observations: Observations, steady: Posterior, rivals: Iterator[Hypothesis]
+) -> list[Posterior]:
+    stretch, leader = Stretch.liveliest(observations, steady), next(rivals)
     if stretch is None:
-        return _race(observations, steady, observations.posterior(next(rivals)), rivals)
-    part, leader = stretch.observations, next(rivals)
+        return _race(observations, steady, observations.posterior(leader), rivals)
+    part = stretch.observations
     opponent = part.posterior(stretch.cut(steady.hypothesis))
     winner, *losers = _race(part, opponent, part.posterior(stretch.cut(leader)), rivals)
     if not winner.hypothesis.varies:
@@ -45,40 +68,24 @@ def under_varying_scale(
     return [best, *doubts, *rest]
 
 
-def _rivals(periodogram: Periodogram, steady: Posterior, guess: Hypothesis) -> Iterator[Hypothesis]:
-    observations, fitted = periodogram.observations, steady.hypothesis
-    # A steady prior may explain the sharp corners of impacts by taking the noise for force.
-    p = observations.measurements.shape[1]
-    raised = np.append(fitted.levels[:-p], np.maximum(fitted.levels, guess.levels)[-p:])
-    noisier = replace(fitted, levels=raised)
-    bins, white = periodogram.bins(steady, noisier), observations.split(raised)[1]
-    bins = _revived(observations, steady, bins)
-    white, blind = white if len(white) else np.full(len(bins), -np.inf), max(map(_blindness, bins))
+def _rivals(
+    observations: Observations, bins: list[Bins], fitted: Hypothesis, noisier: Hypothesis
+) -> Iterator[Hypothesis]:
+    """Each is only fitted when its turn comes."""
+    white, blind = observations.split(noisier.levels)[1], max(map(_blindness, bins))
+    white = white if len(white) else np.full(len(bins), -np.inf)
     shapes = (
         {i: _matern(each, white[i], order, lasts, blind) for i, each in enumerate(bins)}
         for order, lasts in _ORDERS
         if not (lasts and observations.plant.system.calibration)  # which knows no static load
     )
     base, first = fitted, next(shapes)
-    if np.max(raised - fitted.levels) > 1:
+    if np.max(noisier.levels - fitted.levels) > 1:
         base = max(
             (fitted, noisier),
             key=lambda known: observations.evidence(with_priors(observations, known, first)),
         )
     return (with_priors(observations, base, shape) for shape in chain([first], shapes))
-
-
-def _revived(observations: Observations, steady: Posterior, bins: list[Bins]) -> list[Bins]:
-    """A force that the steady fit left to another starts with that one's spectrum.
-
-    Forces that the sensors confuse at each frequency can still be told apart in time.
-    """
-    sizes, lead = observations.plant.input_sizes, int(steady.freedom.argmax())
-    left_out = (steady.freedom < _LEFT_OUT * steady.freedom[lead]) & observations.plant.seen
-    return [
-        bins[lead].times((sizes[i] / sizes[lead]) ** 2) if left_out[i] else own
-        for i, own in enumerate(bins)
-    ]
 
 
 def _blindness(bins: Bins) -> float:
