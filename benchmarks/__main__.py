@@ -43,7 +43,7 @@ def _heading() -> str:
     )
     return (
         "# Results\n\n"
-        "`python -m benchmarks` writes this page in about 90 minutes, after `make test` has "
+        "`python -m benchmarks` writes this page in about an hour, after `make test` has "
         "installed what it needs. `python -m benchmarks NAME` rewrites one section. Speeds are "
         f"ratios within one run, with BLAS on one thread for every contestant, "
         f"on {cores()} cores of an {_processor()} with Python "
