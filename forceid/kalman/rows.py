@@ -20,6 +20,7 @@ LANES = 8
 GROUP = 4
 """Reflections that share one sweep of the rows, in about the time that two would take alone."""
 _TERMS = 6
+"""That `combine` adds in one sweep: enough for a mode's two states and most priors'."""
 
 
 def padded(count: int) -> int:

@@ -87,5 +87,14 @@ def test_the_band_holds_the_disagreement_of_a_close_rival(monkeypatch):
     assert np.sum(found.input_std**2) > 1.05 * np.sum(alone.input_std**2)
 
 
+@pytest.mark.parametrize("steady", [False, True])
+def test_a_hold_that_the_stretch_shows_is_used_for_the_whole_record(steady):
+    noise = np.random.default_rng(2).standard_normal((SAMPLES, 1))
+    force = 1e3 * signal.lfilter(*signal.butter(2, 0.2), noise, axis=0) if steady else impact(7000)
+    found = estimate(frame(), measure(frame(), force, linear=False))
+    assert "constant" in chosen(found)["hold"]
+    assert error(force, found) < 2
+
+
 def test_a_long_record_of_zeros_gives_no_force():
     assert not estimate(frame(), np.zeros((SAMPLES, 3))).inputs.any()
