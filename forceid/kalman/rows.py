@@ -37,6 +37,15 @@ def dot(a: Array, i: int, b: Array, j: int, start: int, stop: int) -> float:
 
 
 @inlined
+def sparse_dot(a: Array, i: int, starts: np.ndarray, picks: np.ndarray, b: Array, j: int) -> float:
+    """a[i] · b[j] over the columns picks[starts[i] : starts[i + 1]]."""
+    total = 0.0
+    for entry in range(starts[i], starts[i + 1]):
+        total += a[i, picks[entry]] * b[j, picks[entry]]
+    return total
+
+
+@inlined
 def add(a: Array, i: int, b: Array, j: int, by: float, start: int, stop: int) -> None:
     """a[i] += by b[j]."""
     for column in range(uint64(start), uint64(stop)):

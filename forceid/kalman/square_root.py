@@ -35,7 +35,7 @@ import numpy as np
 
 from forceid.core.compile import kernel
 from forceid.core.system import Array
-from forceid.kalman.rows import GROUP, LANES, add, combine, dot, put, reflect
+from forceid.kalman.rows import GROUP, LANES, add, combine, dot, put, reflect, sparse_dot
 from forceid.kalman.state_space import StateSpace, Track
 
 _LEFT, _CHECKED, _ORIGIN, _WEIGHT, _FACTORS, _ZERO, _WORK_ROWS = range(GROUP, GROUP + 7)
@@ -184,10 +184,7 @@ def filter_steps(
         then, stop = n - now, (used + q + LANES - 1) // LANES * LANES
         for r in range(n):
             combine(roots, then + r, roots, now, matrix, r, starts, columns, stop)
-            total = 0.0
-            for entry in range(starts[r], starts[r + 1]):
-                total += matrix[r, columns[entry]] * mean[0, columns[entry]]
-            mean[1, r] = total
+            mean[1, r] = sparse_dot(matrix, r, starts, columns, mean, 0)
         put(mean, 0, mean, 1, 1.0, 0, span)
         for i in range(q):
             loading, std = n + count + i, process_std[min(k, len(process_std) - 1), i]
@@ -259,15 +256,8 @@ def rts_smooth(model: StateSpace, track: Track, tape: Tape, belief: Array, scrat
                     if by[t]:
                         variance, sigma = variances[k, j], sensor_std[j]
                         std = np.sqrt(variance)
-                        add(
-                            belief,
-                            0,
-                            views,
-                            view - t,
-                            whitened[k, j] / std + by[t] * shift,
-                            0,
-                            stop,
-                        )
+                        pull = whitened[k, j] / std + by[t] * shift
+                        add(belief, 0, views, view - t, pull, 0, stop)
                         noise, total = (whitened[k, j] * sigma - shift) / std, total / variance
                         disturbances[row, q + j], disturbance_variances[row, q + j] = noise, total
                         outputs[k, j], variances[k, j] = z[k, j] - sigma * noise, total * sigma**2

@@ -11,7 +11,7 @@ import numpy as np
 
 from forceid.core.compile import kernel
 from forceid.core.system import Array
-from forceid.kalman.rows import add, dot, put
+from forceid.kalman.rows import add, dot, put, sparse_dot
 from forceid.kalman.state_space import StateSpace, Track
 
 
@@ -39,10 +39,7 @@ def filter_means(
                 if not np.isnan(z[k, j]):
                     add(mean, 1, gains, j, (z[k, j] - output) * weights[j] ** 2, 0, span)
         for r in range(n):
-            total = 0.0
-            for i in range(starts[r], starts[r + 1]):
-                total += matrix[r, columns[i]] * mean[1, columns[i]]
-            mean[0, r] = total
+            mean[0, r] = sparse_dot(matrix, r, starts, columns, mean, 1)
 
 
 @kernel

@@ -52,6 +52,11 @@ class Hypothesis:
     def varies(self) -> bool:
         return len(self.path) > 1
 
+    def with_priors_of(self, other: Self) -> Self:
+        """The other's priors and their scales, with this one's noise, start and paths."""
+        m = len(self.form.priors)
+        return replace(self, form=other.form, levels=np.append(other.levels[:m], self.levels[m:]))
+
 
 @dataclass(frozen=True, eq=False)
 class Posterior:

@@ -59,9 +59,8 @@ class Stretch:
         The stretch shows which scale a first step from the constant one leads to in the end.
         The start and the noise under the constant one are those that the `leader` began with.
         """
-        known, m = winner.hypothesis, self.whole.plant.m
-        levels = np.append(known.levels[:m], leader.levels[m:])
-        plain = self.whole.posterior(replace(leader, form=known.form, levels=levels))
+        known = winner.hypothesis
+        plain = self.whole.posterior(leader.with_priors_of(known))
         blur = _BLUR / plain.fullness
         steps = gaussian_filter1d(first_step(plain)[0], blur, axis=0)
         # Too large a scale costs little, and too small a one at a sharp corner a great deal.
@@ -84,11 +83,9 @@ class Stretch:
         if not losers:
             return []
         gaps = [winner.odds(each) * np.var(each.inputs - winner.inputs) for each in losers]
-        loser, known, m = losers[np.argmax(gaps)], best.hypothesis, self.whole.plant.m
-        path, levels = known.path.copy(), np.append(loser.hypothesis.levels[:m], known.levels[m:])
+        loser, known = losers[np.argmax(gaps)], best.hypothesis
+        path = known.path.copy()
         path[self.rows] = loser.hypothesis.path
-        found = self.whole.posterior(
-            replace(known, form=loser.hypothesis.form, levels=levels, path=path)
-        )
+        found = self.whole.posterior(replace(known.with_priors_of(loser.hypothesis), path=path))
         behind = (loser.score - winner.score) * best.freedom.sum() / winner.freedom.sum()
         return [replace(found, evidence=found.evidence - found.score + best.score + behind)]

@@ -108,8 +108,7 @@ def _race(
     observations: Observations, steady: Posterior, leader: Posterior, rivals: Iterable[Hypothesis]
 ) -> list[Posterior]:
     """The leader climbs from where it is, and each rival from the best path so far."""
-    bar, m = steady.score + 2 * steady.negligible, observations.plant.m
-    margin = partial(_sweep_margin, steady)
+    bar, margin = steady.score + 2 * steady.negligible, partial(_sweep_margin, steady)
     # A path from a stretch has no rival left, and only needs mending where it is clearly off.
     least = 3 * steady.negligible * leader.hypothesis.varies
     best, others = climbed(observations, leader, bar, margin, least), []
@@ -118,8 +117,7 @@ def _race(
         known = best.hypothesis
         if rival.form.priors[0].order > known.form.priors[0].order + 1:
             continue
-        levels = np.append(rival.levels[:m], known.levels[m:])
-        start = observations.posterior(replace(known, form=rival.form, levels=levels))
+        start = observations.posterior(known.with_priors_of(rival))
         found = climbed(observations, start, max(bar, best.score))
         # A later rival has had more passes, so it must do better than a tie.
         if found.score > best.score + 2 * TIE:
