@@ -69,8 +69,9 @@ def test_plots_follow_a_drag_one_request_at_a_time_and_keep_their_zoom(bench):
     last = with_noise(bench, BEAM)
     assert last.noise.process_variance < 1e7
     user.expect_run(bench, last)
+    # A frame of the drag can show the same error. Only the answer to the release writes the link.
+    wait_for(lambda: forceid.Scenario.from_dict(user.linked(bench)["scenario"]) == last)
     assert bench.evaluate("requests.most") == 1
-    assert forceid.Scenario.from_dict(user.linked(bench)["scenario"]) == last
     expect(bench.get_by_text("paper 10.03 %")).to_have_count(0)
     assert ticks.all_text_contents() == zoomed
 
